@@ -156,3 +156,48 @@ fn constituents_and_parts_are_those_of_the_entity_pages() {
         json!([])
     );
 }
+
+#[test]
+fn each_generated_struct_documents_what_describe_lists() {
+    use std::collections::BTreeSet;
+
+    for (module, release) in [("ifc2x3", Release::Ifc2x3), ("ifc4x3", Release::Ifc4x3)] {
+        let path = format!("src/typed/generated/{module}/entities.rs");
+        let source = std::fs::read_to_string(path)
+            .unwrap()
+            .replace("\n/// `", " `");
+        let structs = Vec::from_iter(source.split("/// The entity `").skip(1));
+        assert!(structs.len() > 500);
+        // Describing takes a look at every release, so a sample has to do.
+        for text in structs.into_iter().step_by(7) {
+            let (name, _) = text.split_once('`').unwrap();
+            let entity = described(name, Some(release));
+            let of_occurrence = name
+                .strip_suffix("Type")
+                .filter(|it| release.entity(it).is_some());
+            let occurrence = described(of_occurrence.unwrap_or(name), Some(release));
+            for (label, rows, field) in [
+                (
+                    "Property and quantity sets",
+                    &entity["property_sets"],
+                    "name",
+                ),
+                ("Ports", &occurrence["ports"], "name"),
+                ("Material constituents", &entity["constituents"], ""),
+                ("Parts", &entity["parts"], "entity"),
+            ] {
+                let line = text
+                    .lines()
+                    .find(|it| it.starts_with(&format!("/// {label}:")));
+                let listed = line.unwrap_or_default().split('`').skip(1).step_by(2);
+                let rows = rows.as_array().unwrap().iter();
+                let expected = rows.filter_map(|row| row.get(field).unwrap_or(row).as_str());
+                assert_eq!(
+                    BTreeSet::from_iter(listed),
+                    BTreeSet::from_iter(expected),
+                    "{name}: {label}"
+                );
+            }
+        }
+    }
+}

@@ -9,6 +9,7 @@
 use crate::declared::Declarations;
 use crate::release::{Published, RELEASES, Release};
 use crate::tables::Tables;
+use crate::usage::parsed::Usage;
 use crate::{editions, emit, errata, express, migration, usage, xsd};
 use anyhow::{Context, Result, ensure};
 use std::collections::{BTreeMap, BTreeSet};
@@ -24,9 +25,11 @@ pub fn run(root: &Path, standard: &Path, check_only: bool) -> Result<()> {
         Input::read(release, standard).with_context(|| format!("reading {}", release.express))
     });
     let inputs = inputs.collect::<Result<Vec<_>>>()?;
+    let usage_files = usage::sources(standard)?;
     let mut releases = Vec::new();
     for (release, input) in RELEASES.iter().zip(&inputs) {
         let tables = add_release(release, input, &mut declarations, &mut files);
+        let tables = tables.and_then(|it| add_types(&it, &usage_files, &mut files).map(|()| it));
         releases.push(tables.with_context(|| format!("generating {}", release.express))?);
     }
     files.insert(migration::FILE.into(), migration::source(root, &releases)?);
@@ -35,7 +38,7 @@ pub fn run(root: &Path, standard: &Path, check_only: bool) -> Result<()> {
     for (path, text) in emit::schema::sources(&declarations) {
         files.insert(path.into(), text);
     }
-    for (name, text) in usage::sources(standard)? {
+    for (name, text) in usage_files {
         files.insert(Path::new("src/schema/usage/generated").join(name), text);
     }
     update(root, &files, check_only)
@@ -143,13 +146,24 @@ fn add_release<'a>(
             our_xsd(&tables, published, &input.official_text)?,
         );
     }
-    if release.has_types {
-        for (name, source) in emit::typed::sources(&tables)? {
-            let path = format!("src/typed/generated/{}/{name}", release.module);
-            files.insert(path.into(), source);
+    Ok(tables)
+}
+
+fn add_types(
+    tables: &Tables<'_>,
+    usage_files: &[(String, String)],
+    files: &mut Files,
+) -> Result<()> {
+    let module = tables.release.module;
+    if tables.release.has_types {
+        for (name, source) in emit::typed::sources(tables, &Usage::of(module, usage_files)?)? {
+            files.insert(
+                format!("src/typed/generated/{module}/{name}").into(),
+                source,
+            );
         }
     }
-    Ok(tables)
+    Ok(())
 }
 
 /// The XSD that the tables stand for. It must say what the official one says, but for known repairs.

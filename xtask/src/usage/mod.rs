@@ -2,10 +2,11 @@
 //!
 //! They are text, parsed only by the commands that need them. They hold facts, and no descriptions.
 //! `property_sets`, `ports`, `composition` and `templates` each make one kind; `general_usage` and
-//! `step_parameters` read for them, and `set_errata` corrects the sets.
+//! `step_parameters` read for them, and `set_errata` corrects the sets. `parsed` reads the result back.
 
 mod composition;
 mod general_usage;
+pub mod parsed;
 mod ports;
 mod property_sets;
 mod set_errata;

@@ -9323,6 +9323,8 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`.
 ///
 /// Inverses: [`IfcActorInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ActorCommon`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcActor {
@@ -9368,6 +9370,8 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcOccupant.WR31`.
 ///
 /// Inverses: [`IfcActorInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ActorCommon`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcOccupant {
@@ -9416,6 +9420,8 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcActionRequest.UR2`.
 ///
 /// Inverses: [`IfcControlInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ActionRequest`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcActionRequest {
@@ -9462,6 +9468,8 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcConditionCriterion.WR1`.
 ///
 /// Inverses: [`IfcControlInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcConditionCriterion {
@@ -9510,6 +9518,8 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`.
 ///
 /// Inverses: [`IfcControlInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCostItem {
@@ -9552,6 +9562,8 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcCostSchedule.UR2`.
 ///
 /// Inverses: [`IfcControlInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCostSchedule {
@@ -9619,6 +9631,8 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`.
 ///
 /// Inverses: [`IfcControlInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEquipmentStandard {
@@ -9661,6 +9675,8 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`.
 ///
 /// Inverses: [`IfcControlInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFurnitureStandard {
@@ -9703,6 +9719,20 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`.
 ///
 /// Inverses: [`IfcControlInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_AirTerminalBoxPHistory`, `Pset_AirTerminalPHistory`,
+/// `Pset_AirToAirHeatRecoveryPHist`, `Pset_BoilerPHistory`, `Pset_ChillerPHistory`,
+/// `Pset_CoilPHistory`, `Pset_CompressorPHistory`, `Pset_CondenserPHistory`,
+/// `Pset_CooledBeamPHistory`, `Pset_CooledBeamPHistoryActive`, `Pset_CoolingTowerPHistory`,
+/// `Pset_DamperPHistory`, `Pset_DuctFittingPHistory`, `Pset_DuctSegmentPHistory`,
+/// `Pset_DuctSilencerPHistory`, `Pset_EnergyConsumptionPHistoryElectricity`,
+/// `Pset_EnergyConsumptionPHistoryFuel`, `Pset_EnergyConsumptionPHistorySteam`,
+/// `Pset_EvaporativeCoolerPHistory`, `Pset_EvaporatorPHistory`, `Pset_FanPHistory`,
+/// `Pset_FilterPHistory`, `Pset_GasTerminalPHistory`, `Pset_HumidifierPHistory`,
+/// `Pset_PipeFittingPHistory`, `Pset_PipeSegmentPHistory`,
+/// `Pset_ProjectionElementShadingDevicePHistory`, `Pset_PumpPHistory`,
+/// `Pset_SpaceHeaterPHistoryCommon`, `Pset_SpaceThermalPHistory`, `Pset_ValvePHistory`,
+/// `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPerformanceHistory {
@@ -9748,6 +9778,8 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcPermit.UR2`.
 ///
 /// Inverses: [`IfcControlInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Permit`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPermit {
@@ -9794,6 +9826,10 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProjectOrder.UR2`.
 ///
 /// Inverses: [`IfcControlInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ProjectOrderChangeOrder`,
+/// `Pset_ProjectOrderMaintenanceWorkOrder`, `Pset_ProjectOrderMoveOrder`,
+/// `Pset_ProjectOrderPurchaseOrder`, `Pset_ProjectOrderWorkOrder`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProjectOrder {
@@ -9846,6 +9882,8 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`.
 ///
 /// Inverses: [`IfcControlInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProjectOrderRecord {
@@ -9895,6 +9933,8 @@ entity! {
 ///
 /// Inverses: [`IfcScheduleTimeControlInverses`], [`IfcControlInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcScheduleTimeControl {
@@ -9991,6 +10031,8 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`.
 ///
 /// Inverses: [`IfcControlInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcServiceLife {
@@ -10041,6 +10083,8 @@ entity! {
 ///
 /// Inverses: [`IfcSpaceProgramInverses`], [`IfcControlInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_SpaceProgramCommon`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSpaceProgram {
@@ -10098,6 +10142,8 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcTimeSeriesSchedule.WR41`.
 ///
 /// Inverses: [`IfcControlInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTimeSeriesSchedule {
@@ -10150,6 +10196,8 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcWorkControl.WR1`.
 ///
 /// Inverses: [`IfcControlInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWorkPlan {
@@ -10224,6 +10272,8 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcWorkControl.WR1`.
 ///
 /// Inverses: [`IfcControlInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWorkSchedule {
@@ -10297,6 +10347,8 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`.
 ///
 /// Inverses: [`IfcGroupInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcGroup {
@@ -10341,6 +10393,8 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcAsset.WR1`.
 ///
 /// Inverses: [`IfcGroupInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Asset`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAsset {
@@ -10411,6 +10465,8 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`.
 ///
 /// Inverses: [`IfcGroupInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCondition {
@@ -10454,6 +10510,8 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcInventory.WR41`.
 ///
 /// Inverses: [`IfcGroupInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcInventory {
@@ -10516,6 +10574,8 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralLoadGroupInverses`], [`IfcGroupInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralLoadGroup {
@@ -10574,6 +10634,8 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralResultGroupInverses`], [`IfcGroupInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralResultGroup {
@@ -10626,6 +10688,10 @@ entity! {
 ///
 /// Inverses: [`IfcSystemInverses`], [`IfcGroupInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_AirSideSystemInformation`, `Pset_DrainageCulvert`,
+/// `Pset_DuctDesignCriteria`, `Pset_ThermalLoadAggregate`, `Pset_ThermalLoadDesignCriteria`,
+/// `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSystem {
@@ -10670,6 +10736,10 @@ entity! {
 ///
 /// Inverses: [`IfcSystemInverses`], [`IfcGroupInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ElectricalCircuit`, `Pset_AirSideSystemInformation`,
+/// `Pset_DrainageCulvert`, `Pset_DuctDesignCriteria`, `Pset_ThermalLoadAggregate`,
+/// `Pset_ThermalLoadDesignCriteria`, `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricalCircuit {
@@ -10714,6 +10784,10 @@ entity! {
 ///
 /// Inverses: [`IfcSystemInverses`], [`IfcGroupInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_AirSideSystemInformation`, `Pset_DrainageCulvert`,
+/// `Pset_DuctDesignCriteria`, `Pset_ThermalLoadAggregate`, `Pset_ThermalLoadDesignCriteria`,
+/// `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralAnalysisModel {
@@ -10769,6 +10843,11 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcZone.WR1`.
 ///
 /// Inverses: [`IfcGroupInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_SpaceFireSafetyRequirements`,
+/// `Pset_SpaceLightingRequirements`, `Pset_SpaceOccupancyRequirements`,
+/// `Pset_SpaceThermalRequirements`, `Pset_ThermalLoadAggregate`, `Pset_ThermalLoadDesignCriteria`,
+/// `Pset_ZoneCommon`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcZone {
@@ -10812,6 +10891,8 @@ entity! {
 /// `IfcProcedure.WR3`, `IfcProcedure.WR4`.
 ///
 /// Inverses: [`IfcProcessInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProcedure {
@@ -10864,6 +10945,8 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcTask.WR1`, `IfcTask.WR2`, `IfcTask.WR3`.
 ///
 /// Inverses: [`IfcProcessInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTask {
@@ -10924,6 +11007,8 @@ entity! {
 /// `IfcMove.WR1`, `IfcMove.WR2`, `IfcMove.WR3`.
 ///
 /// Inverses: [`IfcProcessInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMove {
@@ -10992,6 +11077,8 @@ entity! {
 /// `IfcOrderAction.UR2`.
 ///
 /// Inverses: [`IfcProcessInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcOrderAction {
@@ -11055,6 +11142,9 @@ entity! {
 ///
 /// Inverses: [`IfcAnnotationInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_PackingInstructions`, `Pset_ProductRequirements`,
+/// `Pset_Reliability`, `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAnnotation {
@@ -11105,6 +11195,13 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_BeamCommon`, `Pset_ConcreteElementGeneral`,
+/// `Pset_ConcreteElementQuantityGeneral`, `Pset_ConcreteElementSurfaceFinishQuantityGeneral`,
+/// `Pset_PrecastConcreteElementGeneral`, `Pset_ReinforcementBarPitchOfBeam`, `Pset_Draughting`,
+/// `Pset_ElementShading`, `Pset_FireRatingProperties`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_QuantityTakeOff`, `Pset_PackingInstructions`,
+/// `Pset_ProductRequirements`, `Pset_Reliability`, `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBeam {
@@ -11161,6 +11258,13 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`,
+/// `Pset_ConcreteElementQuantityGeneral`, `Pset_ConcreteElementSurfaceFinishQuantityGeneral`,
+/// `Pset_PrecastConcreteElementGeneral`, `Pset_Draughting`, `Pset_ElementShading`,
+/// `Pset_FireRatingProperties`, `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`,
+/// `Pset_QuantityTakeOff`, `Pset_PackingInstructions`, `Pset_ProductRequirements`,
+/// `Pset_Reliability`, `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBuildingElementPart {
@@ -11220,6 +11324,13 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ReinforcingBarBendingsBECCommon`,
+/// `Pset_ReinforcingBarBendingsBS8666Common`, `Pset_ReinforcingBarBendingsDIN135610Common`,
+/// `Pset_ReinforcingBarBendingsISOCD3766Common`, `Pset_Draughting`, `Pset_ElementShading`,
+/// `Pset_FireRatingProperties`, `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`,
+/// `Pset_QuantityTakeOff`, `Pset_PackingInstructions`, `Pset_ProductRequirements`,
+/// `Pset_Reliability`, `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcReinforcingBar {
@@ -11299,6 +11410,11 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ReinforcingBarBendingsBECCommon`, `Pset_Draughting`,
+/// `Pset_ElementShading`, `Pset_FireRatingProperties`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_QuantityTakeOff`, `Pset_PackingInstructions`,
+/// `Pset_ProductRequirements`, `Pset_Reliability`, `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcReinforcingMesh {
@@ -11386,6 +11502,11 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Draughting`, `Pset_ElementShading`,
+/// `Pset_FireRatingProperties`, `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`,
+/// `Pset_QuantityTakeOff`, `Pset_PackingInstructions`, `Pset_ProductRequirements`,
+/// `Pset_Reliability`, `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTendon {
@@ -11472,6 +11593,11 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Draughting`, `Pset_ElementShading`,
+/// `Pset_FireRatingProperties`, `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`,
+/// `Pset_QuantityTakeOff`, `Pset_PackingInstructions`, `Pset_ProductRequirements`,
+/// `Pset_Reliability`, `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTendonAnchor {
@@ -11532,6 +11658,13 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_BuildingElementProxyCommon`, `Pset_ConcreteElementGeneral`,
+/// `Pset_ConcreteElementQuantityGeneral`, `Pset_ConcreteElementSurfaceFinishQuantityGeneral`,
+/// `Pset_PrecastConcreteElementGeneral`, `Pset_ProvisionForVoid`, `Pset_Draughting`,
+/// `Pset_ElementShading`, `Pset_FireRatingProperties`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_QuantityTakeOff`, `Pset_PackingInstructions`,
+/// `Pset_ProductRequirements`, `Pset_Reliability`, `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBuildingElementProxy {
@@ -11590,6 +11723,13 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ColumnCommon`, `Pset_ConcreteElementGeneral`,
+/// `Pset_ConcreteElementQuantityGeneral`, `Pset_ConcreteElementSurfaceFinishQuantityGeneral`,
+/// `Pset_PrecastConcreteElementGeneral`, `Pset_ReinforcementBarPitchOfColumn`, `Pset_Draughting`,
+/// `Pset_ElementShading`, `Pset_FireRatingProperties`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_QuantityTakeOff`, `Pset_PackingInstructions`,
+/// `Pset_ProductRequirements`, `Pset_Reliability`, `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcColumn {
@@ -11645,6 +11785,14 @@ entity! {
 ///
 /// Inverses: [`IfcCoveringInverses`], [`IfcElementInverses`], [`IfcProductInverses`],
 /// [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`,
+/// `Pset_ConcreteElementQuantityGeneral`, `Pset_ConcreteElementSurfaceFinishQuantityGeneral`,
+/// `Pset_CoveringCeiling`, `Pset_CoveringCommon`, `Pset_CoveringFlooring`,
+/// `Pset_PrecastConcreteElementGeneral`, `Pset_Draughting`, `Pset_ElementShading`,
+/// `Pset_FireRatingProperties`, `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`,
+/// `Pset_QuantityTakeOff`, `Pset_PackingInstructions`, `Pset_ProductRequirements`,
+/// `Pset_Reliability`, `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCovering {
@@ -11703,6 +11851,13 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`,
+/// `Pset_ConcreteElementQuantityGeneral`, `Pset_ConcreteElementSurfaceFinishQuantityGeneral`,
+/// `Pset_CurtainWallCommon`, `Pset_PrecastConcreteElementGeneral`, `Pset_Draughting`,
+/// `Pset_ElementShading`, `Pset_FireRatingProperties`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_QuantityTakeOff`, `Pset_PackingInstructions`,
+/// `Pset_ProductRequirements`, `Pset_Reliability`, `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCurtainWall {
@@ -11758,6 +11913,14 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`,
+/// `Pset_ConcreteElementQuantityGeneral`, `Pset_ConcreteElementSurfaceFinishQuantityGeneral`,
+/// `Pset_DoorCommon`, `Pset_DoorWindowGlazingType`, `Pset_DoorWindowShadingType`,
+/// `Pset_PrecastConcreteElementGeneral`, `Pset_Draughting`, `Pset_ElementShading`,
+/// `Pset_FireRatingProperties`, `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`,
+/// `Pset_QuantityTakeOff`, `Pset_PackingInstructions`, `Pset_ProductRequirements`,
+/// `Pset_Reliability`, `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDoor {
@@ -11819,6 +11982,14 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`,
+/// `Pset_ConcreteElementQuantityGeneral`, `Pset_ConcreteElementSurfaceFinishQuantityGeneral`,
+/// `Pset_PrecastConcreteElementGeneral`, `Pset_ReinforcementBarCountOfIndependentFooting`,
+/// `Pset_ReinforcementBarPitchOfContinuousFooting`, `Pset_Draughting`, `Pset_ElementShading`,
+/// `Pset_FireRatingProperties`, `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`,
+/// `Pset_QuantityTakeOff`, `Pset_PackingInstructions`, `Pset_ProductRequirements`,
+/// `Pset_Reliability`, `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFooting {
@@ -11877,6 +12048,13 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`,
+/// `Pset_ConcreteElementQuantityGeneral`, `Pset_ConcreteElementSurfaceFinishQuantityGeneral`,
+/// `Pset_MemberCommon`, `Pset_PrecastConcreteElementGeneral`, `Pset_Draughting`,
+/// `Pset_ElementShading`, `Pset_FireRatingProperties`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_QuantityTakeOff`, `Pset_PackingInstructions`,
+/// `Pset_ProductRequirements`, `Pset_Reliability`, `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMember {
@@ -11932,6 +12110,13 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`,
+/// `Pset_ConcreteElementQuantityGeneral`, `Pset_ConcreteElementSurfaceFinishQuantityGeneral`,
+/// `Pset_PrecastConcreteElementGeneral`, `Pset_Draughting`, `Pset_ElementShading`,
+/// `Pset_FireRatingProperties`, `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`,
+/// `Pset_QuantityTakeOff`, `Pset_PackingInstructions`, `Pset_ProductRequirements`,
+/// `Pset_Reliability`, `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPile {
@@ -11993,6 +12178,11 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_PlateCommon`, `Pset_Draughting`, `Pset_ElementShading`,
+/// `Pset_FireRatingProperties`, `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`,
+/// `Pset_QuantityTakeOff`, `Pset_PackingInstructions`, `Pset_ProductRequirements`,
+/// `Pset_Reliability`, `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPlate {
@@ -12048,6 +12238,13 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`,
+/// `Pset_ConcreteElementQuantityGeneral`, `Pset_ConcreteElementSurfaceFinishQuantityGeneral`,
+/// `Pset_PrecastConcreteElementGeneral`, `Pset_RailingCommon`, `Pset_Draughting`,
+/// `Pset_ElementShading`, `Pset_FireRatingProperties`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_QuantityTakeOff`, `Pset_PackingInstructions`,
+/// `Pset_ProductRequirements`, `Pset_Reliability`, `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRailing {
@@ -12106,6 +12303,13 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`,
+/// `Pset_ConcreteElementQuantityGeneral`, `Pset_ConcreteElementSurfaceFinishQuantityGeneral`,
+/// `Pset_PrecastConcreteElementGeneral`, `Pset_RampCommon`, `Pset_Draughting`,
+/// `Pset_ElementShading`, `Pset_FireRatingProperties`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_QuantityTakeOff`, `Pset_PackingInstructions`,
+/// `Pset_ProductRequirements`, `Pset_Reliability`, `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRamp {
@@ -12164,6 +12368,13 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`,
+/// `Pset_ConcreteElementQuantityGeneral`, `Pset_ConcreteElementSurfaceFinishQuantityGeneral`,
+/// `Pset_PrecastConcreteElementGeneral`, `Pset_RampFlightCommon`, `Pset_Draughting`,
+/// `Pset_ElementShading`, `Pset_FireRatingProperties`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_QuantityTakeOff`, `Pset_PackingInstructions`,
+/// `Pset_ProductRequirements`, `Pset_Reliability`, `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRampFlight {
@@ -12219,6 +12430,13 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`,
+/// `Pset_ConcreteElementQuantityGeneral`, `Pset_ConcreteElementSurfaceFinishQuantityGeneral`,
+/// `Pset_PrecastConcreteElementGeneral`, `Pset_RoofCommon`, `Pset_Draughting`,
+/// `Pset_ElementShading`, `Pset_FireRatingProperties`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_QuantityTakeOff`, `Pset_PackingInstructions`,
+/// `Pset_ProductRequirements`, `Pset_Reliability`, `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRoof {
@@ -12277,6 +12495,14 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`,
+/// `Pset_ConcreteElementQuantityGeneral`, `Pset_ConcreteElementSurfaceFinishQuantityGeneral`,
+/// `Pset_PrecastConcreteElementGeneral`, `Pset_ReinforcementBarPitchOfSlab`, `Pset_SlabCommon`,
+/// `Pset_Draughting`, `Pset_ElementShading`, `Pset_FireRatingProperties`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_QuantityTakeOff`,
+/// `Pset_PackingInstructions`, `Pset_ProductRequirements`, `Pset_Reliability`, `Pset_Warranty`,
+/// `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSlab {
@@ -12335,6 +12561,13 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`,
+/// `Pset_ConcreteElementQuantityGeneral`, `Pset_ConcreteElementSurfaceFinishQuantityGeneral`,
+/// `Pset_PrecastConcreteElementGeneral`, `Pset_StairCommon`, `Pset_Draughting`,
+/// `Pset_ElementShading`, `Pset_FireRatingProperties`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_QuantityTakeOff`, `Pset_PackingInstructions`,
+/// `Pset_ProductRequirements`, `Pset_Reliability`, `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStair {
@@ -12393,6 +12626,13 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`,
+/// `Pset_ConcreteElementQuantityGeneral`, `Pset_ConcreteElementSurfaceFinishQuantityGeneral`,
+/// `Pset_PrecastConcreteElementGeneral`, `Pset_StairFlightCommon`, `Pset_Draughting`,
+/// `Pset_ElementShading`, `Pset_FireRatingProperties`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_QuantityTakeOff`, `Pset_PackingInstructions`,
+/// `Pset_ProductRequirements`, `Pset_Reliability`, `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStairFlight {
@@ -12460,6 +12700,14 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`,
+/// `Pset_ConcreteElementQuantityGeneral`, `Pset_ConcreteElementSurfaceFinishQuantityGeneral`,
+/// `Pset_PrecastConcreteElementGeneral`, `Pset_ReinforcementBarPitchOfWall`, `Pset_WallCommon`,
+/// `Pset_Draughting`, `Pset_ElementShading`, `Pset_FireRatingProperties`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_QuantityTakeOff`,
+/// `Pset_PackingInstructions`, `Pset_ProductRequirements`, `Pset_Reliability`, `Pset_Warranty`,
+/// `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWall {
@@ -12517,6 +12765,14 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`,
+/// `Pset_ConcreteElementQuantityGeneral`, `Pset_ConcreteElementSurfaceFinishQuantityGeneral`,
+/// `Pset_PrecastConcreteElementGeneral`, `Pset_WallCommon`, `Pset_ReinforcementBarPitchOfWall`,
+/// `Pset_Draughting`, `Pset_ElementShading`, `Pset_FireRatingProperties`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_QuantityTakeOff`,
+/// `Pset_PackingInstructions`, `Pset_ProductRequirements`, `Pset_Reliability`, `Pset_Warranty`,
+/// `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWallStandardCase {
@@ -12573,6 +12829,12 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DoorWindowGlazingType`, `Pset_DoorWindowShadingType`,
+/// `Pset_WindowCommon`, `Pset_Draughting`, `Pset_ElementShading`, `Pset_FireRatingProperties`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_QuantityTakeOff`,
+/// `Pset_PackingInstructions`, `Pset_ProductRequirements`, `Pset_Reliability`, `Pset_Warranty`,
+/// `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWindow {
@@ -12634,6 +12896,12 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DuctConnection`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_PipeConnection`, `Pset_PipeConnectionFlanged`, `Pset_Draughting`, `Pset_ElementShading`,
+/// `Pset_FireRatingProperties`, `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`,
+/// `Pset_QuantityTakeOff`, `Pset_PackingInstructions`, `Pset_ProductRequirements`,
+/// `Pset_Reliability`, `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDistributionElement {
@@ -12689,6 +12957,14 @@ entity! {
 ///
 /// Inverses: [`IfcDistributionControlElementInverses`], [`IfcElementInverses`],
 /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_AnalogInput`, `Pset_AnalogOutput`, `Pset_BinaryInput`,
+/// `Pset_BinaryOutput`, `Pset_MultiStateInput`, `Pset_MultiStateOutput`, `Pset_DuctConnection`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_PipeConnection`, `Pset_PipeConnectionFlanged`,
+/// `Pset_Draughting`, `Pset_ElementShading`, `Pset_FireRatingProperties`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_QuantityTakeOff`,
+/// `Pset_PackingInstructions`, `Pset_ProductRequirements`, `Pset_Reliability`, `Pset_Warranty`,
+/// `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDistributionControlElement {
@@ -12747,6 +13023,13 @@ entity! {
 ///
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcElementInverses`],
 /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DistributionFlowElementCommon`, `Pset_DuctConnection`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_PipeConnection`, `Pset_PipeConnectionFlanged`,
+/// `Pset_Draughting`, `Pset_ElementShading`, `Pset_FireRatingProperties`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_QuantityTakeOff`,
+/// `Pset_PackingInstructions`, `Pset_ProductRequirements`, `Pset_Reliability`, `Pset_Warranty`,
+/// `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDistributionFlowElement {
@@ -12804,6 +13087,13 @@ entity! {
 ///
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcElementInverses`],
 /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DistributionFlowElementCommon`, `Pset_DuctConnection`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_PipeConnection`, `Pset_PipeConnectionFlanged`,
+/// `Pset_Draughting`, `Pset_ElementShading`, `Pset_FireRatingProperties`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_QuantityTakeOff`,
+/// `Pset_PackingInstructions`, `Pset_ProductRequirements`, `Pset_Reliability`, `Pset_Warranty`,
+/// `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDistributionChamberElement {
@@ -12861,6 +13151,15 @@ entity! {
 ///
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcElementInverses`],
 /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DistributionFlowElementCommon`,
+/// `Pset_EnergyConversionDeviceCoil`, `Pset_EnergyConversionDeviceSpaceHeaterPanel`,
+/// `Pset_EnergyConversionDeviceSpaceHeaterSectional`, `Pset_DuctConnection`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_PipeConnection`, `Pset_PipeConnectionFlanged`,
+/// `Pset_Draughting`, `Pset_ElementShading`, `Pset_FireRatingProperties`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_QuantityTakeOff`,
+/// `Pset_PackingInstructions`, `Pset_ProductRequirements`, `Pset_Reliability`, `Pset_Warranty`,
+/// `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEnergyConversionDevice {
@@ -12918,6 +13217,13 @@ entity! {
 ///
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcElementInverses`],
 /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DistributionFlowElementCommon`, `Pset_FlowControllerDamper`,
+/// `Pset_FlowControllerFlowMeter`, `Pset_DuctConnection`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_PipeConnection`, `Pset_PipeConnectionFlanged`, `Pset_Draughting`, `Pset_ElementShading`,
+/// `Pset_FireRatingProperties`, `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`,
+/// `Pset_QuantityTakeOff`, `Pset_PackingInstructions`, `Pset_ProductRequirements`,
+/// `Pset_Reliability`, `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFlowController {
@@ -12977,6 +13283,14 @@ entity! {
 ///
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcElementInverses`],
 /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ElectricDistributionPointCommon`,
+/// `Pset_DistributionFlowElementCommon`, `Pset_FlowControllerDamper`,
+/// `Pset_FlowControllerFlowMeter`, `Pset_DuctConnection`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_PipeConnection`, `Pset_PipeConnectionFlanged`, `Pset_Draughting`, `Pset_ElementShading`,
+/// `Pset_FireRatingProperties`, `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`,
+/// `Pset_QuantityTakeOff`, `Pset_PackingInstructions`, `Pset_ProductRequirements`,
+/// `Pset_Reliability`, `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricDistributionPoint {
@@ -13041,6 +13355,13 @@ entity! {
 ///
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcElementInverses`],
 /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DistributionFlowElementCommon`, `Pset_FlowFittingDuctFitting`,
+/// `Pset_FlowFittingPipeFitting`, `Pset_DuctConnection`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_PipeConnection`, `Pset_PipeConnectionFlanged`, `Pset_Draughting`, `Pset_ElementShading`,
+/// `Pset_FireRatingProperties`, `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`,
+/// `Pset_QuantityTakeOff`, `Pset_PackingInstructions`, `Pset_ProductRequirements`,
+/// `Pset_Reliability`, `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFlowFitting {
@@ -13098,6 +13419,15 @@ entity! {
 ///
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcElementInverses`],
 /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DistributionFlowElementCommon`,
+/// `Pset_FlowMovingDeviceCompressor`, `Pset_FlowMovingDeviceFan`,
+/// `Pset_FlowMovingDeviceFanCentrifugal`, `Pset_FlowMovingDevicePump`, `Pset_DuctConnection`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_PipeConnection`, `Pset_PipeConnectionFlanged`,
+/// `Pset_Draughting`, `Pset_ElementShading`, `Pset_FireRatingProperties`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_QuantityTakeOff`,
+/// `Pset_PackingInstructions`, `Pset_ProductRequirements`, `Pset_Reliability`, `Pset_Warranty`,
+/// `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFlowMovingDevice {
@@ -13155,6 +13485,13 @@ entity! {
 ///
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcElementInverses`],
 /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DistributionFlowElementCommon`, `Pset_FlowSegmentDuctSegment`,
+/// `Pset_FlowSegmentPipeSegment`, `Pset_DuctConnection`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_PipeConnection`, `Pset_PipeConnectionFlanged`, `Pset_Draughting`, `Pset_ElementShading`,
+/// `Pset_FireRatingProperties`, `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`,
+/// `Pset_QuantityTakeOff`, `Pset_PackingInstructions`, `Pset_ProductRequirements`,
+/// `Pset_Reliability`, `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFlowSegment {
@@ -13212,6 +13549,13 @@ entity! {
 ///
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcElementInverses`],
 /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DistributionFlowElementCommon`, `Pset_FlowStorageDeviceTank`,
+/// `Pset_DuctConnection`, `Pset_ElectricalDeviceCommon`, `Pset_PipeConnection`,
+/// `Pset_PipeConnectionFlanged`, `Pset_Draughting`, `Pset_ElementShading`,
+/// `Pset_FireRatingProperties`, `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`,
+/// `Pset_QuantityTakeOff`, `Pset_PackingInstructions`, `Pset_ProductRequirements`,
+/// `Pset_Reliability`, `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFlowStorageDevice {
@@ -13269,6 +13613,13 @@ entity! {
 ///
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcElementInverses`],
 /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DistributionFlowElementCommon`,
+/// `Pset_FlowTerminalAirTerminal`, `Pset_DuctConnection`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_PipeConnection`, `Pset_PipeConnectionFlanged`, `Pset_Draughting`, `Pset_ElementShading`,
+/// `Pset_FireRatingProperties`, `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`,
+/// `Pset_QuantityTakeOff`, `Pset_PackingInstructions`, `Pset_ProductRequirements`,
+/// `Pset_Reliability`, `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFlowTerminal {
@@ -13326,6 +13677,13 @@ entity! {
 ///
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcElementInverses`],
 /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DistributionFlowElementCommon`, `Pset_DuctConnection`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_PipeConnection`, `Pset_PipeConnectionFlanged`,
+/// `Pset_Draughting`, `Pset_ElementShading`, `Pset_FireRatingProperties`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_QuantityTakeOff`,
+/// `Pset_PackingInstructions`, `Pset_ProductRequirements`, `Pset_Reliability`, `Pset_Warranty`,
+/// `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFlowTreatmentDevice {
@@ -13382,6 +13740,11 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Draughting`, `Pset_ElementShading`,
+/// `Pset_FireRatingProperties`, `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`,
+/// `Pset_QuantityTakeOff`, `Pset_PackingInstructions`, `Pset_ProductRequirements`,
+/// `Pset_Reliability`, `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricalElement {
@@ -13436,6 +13799,11 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Draughting`, `Pset_ElementShading`,
+/// `Pset_FireRatingProperties`, `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`,
+/// `Pset_QuantityTakeOff`, `Pset_PackingInstructions`, `Pset_ProductRequirements`,
+/// `Pset_Reliability`, `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElementAssembly {
@@ -13496,6 +13864,16 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DiscreteAccessoryAnchorBolt`,
+/// `Pset_DiscreteAccessoryColumnShoe`, `Pset_DiscreteAccessoryCornerFixingPlate`,
+/// `Pset_DiscreteAccessoryDiagonalTrussConnector`, `Pset_DiscreteAccessoryEdgeFixingPlate`,
+/// `Pset_DiscreteAccessoryFixingSocket`, `Pset_DiscreteAccessoryLadderTrussConnector`,
+/// `Pset_DiscreteAccessoryStandardFixingPlate`, `Pset_DiscreteAccessoryWireLoop`,
+/// `Pset_Draughting`, `Pset_ElementShading`, `Pset_FireRatingProperties`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_QuantityTakeOff`,
+/// `Pset_PackingInstructions`, `Pset_ProductRequirements`, `Pset_Reliability`, `Pset_Warranty`,
+/// `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDiscreteAccessory {
@@ -13551,6 +13929,11 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Draughting`, `Pset_ElementShading`,
+/// `Pset_FireRatingProperties`, `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`,
+/// `Pset_QuantityTakeOff`, `Pset_PackingInstructions`, `Pset_ProductRequirements`,
+/// `Pset_Reliability`, `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFastener {
@@ -13607,6 +13990,11 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Draughting`, `Pset_ElementShading`,
+/// `Pset_FireRatingProperties`, `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`,
+/// `Pset_QuantityTakeOff`, `Pset_PackingInstructions`, `Pset_ProductRequirements`,
+/// `Pset_Reliability`, `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMechanicalFastener {
@@ -13669,6 +14057,11 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Draughting`, `Pset_ElementShading`,
+/// `Pset_FireRatingProperties`, `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`,
+/// `Pset_QuantityTakeOff`, `Pset_PackingInstructions`, `Pset_ProductRequirements`,
+/// `Pset_Reliability`, `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEquipmentElement {
@@ -13724,6 +14117,11 @@ entity! {
 ///
 /// Inverses: [`IfcFeatureElementAdditionInverses`], [`IfcElementInverses`], [`IfcProductInverses`],
 /// [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Draughting`, `Pset_ElementShading`,
+/// `Pset_FireRatingProperties`, `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`,
+/// `Pset_QuantityTakeOff`, `Pset_PackingInstructions`, `Pset_ProductRequirements`,
+/// `Pset_Reliability`, `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProjectionElement {
@@ -13782,6 +14180,11 @@ entity! {
 ///
 /// Inverses: [`IfcFeatureElementSubtractionInverses`], [`IfcElementInverses`],
 /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Draughting`, `Pset_ElementShading`,
+/// `Pset_FireRatingProperties`, `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`,
+/// `Pset_QuantityTakeOff`, `Pset_PackingInstructions`, `Pset_ProductRequirements`,
+/// `Pset_Reliability`, `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcChamferEdgeFeature {
@@ -13850,6 +14253,11 @@ entity! {
 ///
 /// Inverses: [`IfcFeatureElementSubtractionInverses`], [`IfcElementInverses`],
 /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Draughting`, `Pset_ElementShading`,
+/// `Pset_FireRatingProperties`, `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`,
+/// `Pset_QuantityTakeOff`, `Pset_PackingInstructions`, `Pset_ProductRequirements`,
+/// `Pset_Reliability`, `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRoundedEdgeFeature {
@@ -13915,6 +14323,11 @@ entity! {
 /// Inverses: [`IfcOpeningElementInverses`], [`IfcFeatureElementSubtractionInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_OpeningElementCommon`, `Pset_Draughting`,
+/// `Pset_ElementShading`, `Pset_FireRatingProperties`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_QuantityTakeOff`, `Pset_PackingInstructions`,
+/// `Pset_ProductRequirements`, `Pset_Reliability`, `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcOpeningElement {
@@ -13971,6 +14384,11 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Draughting`, `Pset_ElementShading`,
+/// `Pset_FireRatingProperties`, `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`,
+/// `Pset_QuantityTakeOff`, `Pset_PackingInstructions`, `Pset_ProductRequirements`,
+/// `Pset_Reliability`, `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFurnishingElement {
@@ -14025,6 +14443,12 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_TransportElementCommon`, `Pset_TransportElementElevator`,
+/// `Pset_Draughting`, `Pset_ElementShading`, `Pset_FireRatingProperties`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_QuantityTakeOff`,
+/// `Pset_PackingInstructions`, `Pset_ProductRequirements`, `Pset_Reliability`, `Pset_Warranty`,
+/// `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTransportElement {
@@ -14088,6 +14512,11 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Draughting`, `Pset_ElementShading`,
+/// `Pset_FireRatingProperties`, `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`,
+/// `Pset_QuantityTakeOff`, `Pset_PackingInstructions`, `Pset_ProductRequirements`,
+/// `Pset_Reliability`, `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcVirtualElement {
@@ -14141,6 +14570,9 @@ entity! {
 ///
 /// Inverses: [`IfcGridInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_PackingInstructions`, `Pset_ProductRequirements`,
+/// `Pset_Reliability`, `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcGrid {
@@ -14199,6 +14631,10 @@ entity! {
 ///
 /// Inverses: [`IfcPortInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DesignPoint`, `Pset_DistributionPortDuct`,
+/// `Pset_DistributionPortPipe`, `Pset_PackingInstructions`, `Pset_ProductRequirements`,
+/// `Pset_Reliability`, `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDistributionPort {
@@ -14251,6 +14687,9 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProduct.WR1`, `IfcProxy.WR1`.
 ///
 /// Inverses: [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DrainageOutfall`, `Pset_PackingInstructions`,
+/// `Pset_ProductRequirements`, `Pset_Reliability`, `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProxy {
@@ -14307,6 +14746,13 @@ entity! {
 ///
 /// Inverses: [`IfcSpatialStructureElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_BuildingCommon`, `Pset_BuildingUse`,
+/// `Pset_BuildingUseAdjacent`, `Pset_BuildingWaterStorage`, `Pset_OutsideDesignCriteria`,
+/// `Pset_ThermalLoadDesignCriteria`, `Pset_UtilityConsumption`, `Pset_AirSideSystemInformation`,
+/// `Pset_Draughting`, `Pset_FireRatingProperties`, `Pset_PropertyAgreement`,
+/// `Pset_ThermalLoadAggregate`, `Pset_PackingInstructions`, `Pset_ProductRequirements`,
+/// `Pset_Reliability`, `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBuilding {
@@ -14373,6 +14819,11 @@ entity! {
 ///
 /// Inverses: [`IfcSpatialStructureElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_BuildingStoreyCommon`, `Pset_AirSideSystemInformation`,
+/// `Pset_Draughting`, `Pset_FireRatingProperties`, `Pset_PropertyAgreement`,
+/// `Pset_ThermalLoadAggregate`, `Pset_ThermalLoadDesignCriteria`, `Pset_PackingInstructions`,
+/// `Pset_ProductRequirements`, `Pset_Reliability`, `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBuildingStorey {
@@ -14433,6 +14884,12 @@ entity! {
 ///
 /// Inverses: [`IfcSpatialStructureElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DrainageCatchment`, `Pset_DrainageReserve`, `Pset_SiteCommon`,
+/// `Pset_AirSideSystemInformation`, `Pset_Draughting`, `Pset_FireRatingProperties`,
+/// `Pset_PropertyAgreement`, `Pset_ThermalLoadAggregate`, `Pset_ThermalLoadDesignCriteria`,
+/// `Pset_PackingInstructions`, `Pset_ProductRequirements`, `Pset_Reliability`, `Pset_Warranty`,
+/// `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSite {
@@ -14506,6 +14963,14 @@ entity! {
 ///
 /// Inverses: [`IfcSpaceInverses`], [`IfcSpatialStructureElementInverses`], [`IfcProductInverses`],
 /// [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_SpaceCommon`, `Pset_SpaceFireSafetyRequirements`,
+/// `Pset_SpaceLightingRequirements`, `Pset_SpaceOccupancyRequirements`, `Pset_SpaceParking`,
+/// `Pset_SpaceParkingAisle`, `Pset_SpaceThermalDesign`, `Pset_SpaceThermalRequirements`,
+/// `Pset_AirSideSystemInformation`, `Pset_Draughting`, `Pset_FireRatingProperties`,
+/// `Pset_PropertyAgreement`, `Pset_ThermalLoadAggregate`, `Pset_ThermalLoadDesignCriteria`,
+/// `Pset_PackingInstructions`, `Pset_ProductRequirements`, `Pset_Reliability`, `Pset_Warranty`,
+/// `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSpace {
@@ -14571,6 +15036,9 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralActivityInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_PackingInstructions`, `Pset_ProductRequirements`,
+/// `Pset_Reliability`, `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralLinearAction {
@@ -14643,6 +15111,9 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralActivityInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_PackingInstructions`, `Pset_ProductRequirements`,
+/// `Pset_Reliability`, `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralLinearActionVarying {
@@ -14719,6 +15190,9 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralActivityInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_PackingInstructions`, `Pset_ProductRequirements`,
+/// `Pset_Reliability`, `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralPlanarAction {
@@ -14791,6 +15265,9 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralActivityInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_PackingInstructions`, `Pset_ProductRequirements`,
+/// `Pset_Reliability`, `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralPlanarActionVarying {
@@ -14867,6 +15344,9 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralActivityInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_PackingInstructions`, `Pset_ProductRequirements`,
+/// `Pset_Reliability`, `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralPointAction {
@@ -14932,6 +15412,9 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralReactionInverses`], [`IfcStructuralActivityInverses`],
 /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_PackingInstructions`, `Pset_ProductRequirements`,
+/// `Pset_Reliability`, `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralPointReaction {
@@ -14991,6 +15474,9 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralConnectionInverses`], [`IfcStructuralItemInverses`],
 /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_PackingInstructions`, `Pset_ProductRequirements`,
+/// `Pset_Reliability`, `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralCurveConnection {
@@ -15047,6 +15533,9 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralConnectionInverses`], [`IfcStructuralItemInverses`],
 /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_PackingInstructions`, `Pset_ProductRequirements`,
+/// `Pset_Reliability`, `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralPointConnection {
@@ -15103,6 +15592,9 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralConnectionInverses`], [`IfcStructuralItemInverses`],
 /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_PackingInstructions`, `Pset_ProductRequirements`,
+/// `Pset_Reliability`, `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralSurfaceConnection {
@@ -15159,6 +15651,9 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralMemberInverses`], [`IfcStructuralItemInverses`],
 /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_PackingInstructions`, `Pset_ProductRequirements`,
+/// `Pset_Reliability`, `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralCurveMember {
@@ -15216,6 +15711,9 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralMemberInverses`], [`IfcStructuralItemInverses`],
 /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_PackingInstructions`, `Pset_ProductRequirements`,
+/// `Pset_Reliability`, `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralCurveMemberVarying {
@@ -15273,6 +15771,9 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralMemberInverses`], [`IfcStructuralItemInverses`],
 /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_PackingInstructions`, `Pset_ProductRequirements`,
+/// `Pset_Reliability`, `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralSurfaceMember {
@@ -15336,6 +15837,9 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralMemberInverses`], [`IfcStructuralItemInverses`],
 /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_PackingInstructions`, `Pset_ProductRequirements`,
+/// `Pset_Reliability`, `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralSurfaceMemberVarying {
@@ -15399,6 +15903,8 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`, `IfcProject.WR31`, `IfcProject.WR32`, `IfcProject.WR33`.
 ///
 /// Inverses: [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ProjectCommon`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProject {
@@ -15453,6 +15959,8 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`.
 ///
 /// Inverses: [`IfcResourceInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcConstructionEquipmentResource {
@@ -15510,6 +16018,8 @@ entity! {
 /// `IfcConstructionMaterialResource.WR2`.
 ///
 /// Inverses: [`IfcResourceInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcConstructionMaterialResource {
@@ -15573,6 +16083,8 @@ entity! {
 /// `IfcConstructionProductResource.WR2`.
 ///
 /// Inverses: [`IfcResourceInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcConstructionProductResource {
@@ -15629,6 +16141,8 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`.
 ///
 /// Inverses: [`IfcResourceInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCrewResource {
@@ -15685,6 +16199,8 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`.
 ///
 /// Inverses: [`IfcResourceInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLaborResource {
@@ -15744,6 +16260,8 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.WR1`.
 ///
 /// Inverses: [`IfcResourceInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSubContractResource {
@@ -15900,6 +16418,14 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`,
+/// `Pset_ConcreteElementQuantityGeneral`, `Pset_ConcreteElementSurfaceFinishQuantityGeneral`,
+/// `Pset_DoorCommon`, `Pset_DoorWindowGlazingType`, `Pset_DoorWindowShadingType`,
+/// `Pset_PrecastConcreteElementGeneral`, `Pset_Draughting`, `Pset_ElementShading`,
+/// `Pset_FireRatingProperties`, `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`,
+/// `Pset_QuantityTakeOff`, `Pset_PackingInstructions`, `Pset_ProductRequirements`,
+/// `Pset_Reliability`, `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDoorStyle {
@@ -15965,6 +16491,13 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_BeamCommon`, `Pset_ConcreteElementGeneral`,
+/// `Pset_ConcreteElementQuantityGeneral`, `Pset_ConcreteElementSurfaceFinishQuantityGeneral`,
+/// `Pset_PrecastConcreteElementGeneral`, `Pset_ReinforcementBarPitchOfBeam`, `Pset_Draughting`,
+/// `Pset_ElementShading`, `Pset_FireRatingProperties`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_QuantityTakeOff`, `Pset_PackingInstructions`,
+/// `Pset_ProductRequirements`, `Pset_Reliability`, `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBeamType {
@@ -16026,6 +16559,13 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_BuildingElementProxyCommon`, `Pset_ConcreteElementGeneral`,
+/// `Pset_ConcreteElementQuantityGeneral`, `Pset_ConcreteElementSurfaceFinishQuantityGeneral`,
+/// `Pset_PrecastConcreteElementGeneral`, `Pset_ProvisionForVoid`, `Pset_Draughting`,
+/// `Pset_ElementShading`, `Pset_FireRatingProperties`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_QuantityTakeOff`, `Pset_PackingInstructions`,
+/// `Pset_ProductRequirements`, `Pset_Reliability`, `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBuildingElementProxyType {
@@ -16087,6 +16627,13 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ColumnCommon`, `Pset_ConcreteElementGeneral`,
+/// `Pset_ConcreteElementQuantityGeneral`, `Pset_ConcreteElementSurfaceFinishQuantityGeneral`,
+/// `Pset_PrecastConcreteElementGeneral`, `Pset_ReinforcementBarPitchOfColumn`, `Pset_Draughting`,
+/// `Pset_ElementShading`, `Pset_FireRatingProperties`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_QuantityTakeOff`, `Pset_PackingInstructions`,
+/// `Pset_ProductRequirements`, `Pset_Reliability`, `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcColumnType {
@@ -16148,6 +16695,14 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_CoveringCommon`, `Pset_ConcreteElementGeneral`,
+/// `Pset_ConcreteElementQuantityGeneral`, `Pset_ConcreteElementSurfaceFinishQuantityGeneral`,
+/// `Pset_CoveringCeiling`, `Pset_CoveringFlooring`, `Pset_PrecastConcreteElementGeneral`,
+/// `Pset_Draughting`, `Pset_ElementShading`, `Pset_FireRatingProperties`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_QuantityTakeOff`,
+/// `Pset_PackingInstructions`, `Pset_ProductRequirements`, `Pset_Reliability`, `Pset_Warranty`,
+/// `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCoveringType {
@@ -16209,6 +16764,13 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`,
+/// `Pset_ConcreteElementQuantityGeneral`, `Pset_ConcreteElementSurfaceFinishQuantityGeneral`,
+/// `Pset_CurtainWallCommon`, `Pset_PrecastConcreteElementGeneral`, `Pset_Draughting`,
+/// `Pset_ElementShading`, `Pset_FireRatingProperties`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_QuantityTakeOff`, `Pset_PackingInstructions`,
+/// `Pset_ProductRequirements`, `Pset_Reliability`, `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCurtainWallType {
@@ -16270,6 +16832,13 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`,
+/// `Pset_ConcreteElementQuantityGeneral`, `Pset_ConcreteElementSurfaceFinishQuantityGeneral`,
+/// `Pset_MemberCommon`, `Pset_PrecastConcreteElementGeneral`, `Pset_Draughting`,
+/// `Pset_ElementShading`, `Pset_FireRatingProperties`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_QuantityTakeOff`, `Pset_PackingInstructions`,
+/// `Pset_ProductRequirements`, `Pset_Reliability`, `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMemberType {
@@ -16331,6 +16900,11 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_PlateCommon`, `Pset_Draughting`, `Pset_ElementShading`,
+/// `Pset_FireRatingProperties`, `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`,
+/// `Pset_QuantityTakeOff`, `Pset_PackingInstructions`, `Pset_ProductRequirements`,
+/// `Pset_Reliability`, `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPlateType {
@@ -16392,6 +16966,13 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`,
+/// `Pset_ConcreteElementQuantityGeneral`, `Pset_ConcreteElementSurfaceFinishQuantityGeneral`,
+/// `Pset_PrecastConcreteElementGeneral`, `Pset_RailingCommon`, `Pset_Draughting`,
+/// `Pset_ElementShading`, `Pset_FireRatingProperties`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_QuantityTakeOff`, `Pset_PackingInstructions`,
+/// `Pset_ProductRequirements`, `Pset_Reliability`, `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRailingType {
@@ -16453,6 +17034,13 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`,
+/// `Pset_ConcreteElementQuantityGeneral`, `Pset_ConcreteElementSurfaceFinishQuantityGeneral`,
+/// `Pset_PrecastConcreteElementGeneral`, `Pset_RampFlightCommon`, `Pset_Draughting`,
+/// `Pset_ElementShading`, `Pset_FireRatingProperties`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_QuantityTakeOff`, `Pset_PackingInstructions`,
+/// `Pset_ProductRequirements`, `Pset_Reliability`, `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRampFlightType {
@@ -16514,6 +17102,14 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`,
+/// `Pset_ConcreteElementQuantityGeneral`, `Pset_ConcreteElementSurfaceFinishQuantityGeneral`,
+/// `Pset_PrecastConcreteElementGeneral`, `Pset_ReinforcementBarPitchOfSlab`, `Pset_SlabCommon`,
+/// `Pset_Draughting`, `Pset_ElementShading`, `Pset_FireRatingProperties`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_QuantityTakeOff`,
+/// `Pset_PackingInstructions`, `Pset_ProductRequirements`, `Pset_Reliability`, `Pset_Warranty`,
+/// `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSlabType {
@@ -16575,6 +17171,13 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`,
+/// `Pset_ConcreteElementQuantityGeneral`, `Pset_ConcreteElementSurfaceFinishQuantityGeneral`,
+/// `Pset_PrecastConcreteElementGeneral`, `Pset_StairFlightCommon`, `Pset_Draughting`,
+/// `Pset_ElementShading`, `Pset_FireRatingProperties`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_QuantityTakeOff`, `Pset_PackingInstructions`,
+/// `Pset_ProductRequirements`, `Pset_Reliability`, `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStairFlightType {
@@ -16636,6 +17239,14 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`,
+/// `Pset_ConcreteElementQuantityGeneral`, `Pset_ConcreteElementSurfaceFinishQuantityGeneral`,
+/// `Pset_PrecastConcreteElementGeneral`, `Pset_ReinforcementBarPitchOfWall`, `Pset_WallCommon`,
+/// `Pset_Draughting`, `Pset_ElementShading`, `Pset_FireRatingProperties`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_QuantityTakeOff`,
+/// `Pset_PackingInstructions`, `Pset_ProductRequirements`, `Pset_Reliability`, `Pset_Warranty`,
+/// `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWallType {
@@ -16696,6 +17307,12 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DuctConnection`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_PipeConnection`, `Pset_PipeConnectionFlanged`, `Pset_Draughting`, `Pset_ElementShading`,
+/// `Pset_FireRatingProperties`, `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`,
+/// `Pset_QuantityTakeOff`, `Pset_PackingInstructions`, `Pset_ProductRequirements`,
+/// `Pset_Reliability`, `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDistributionElementType {
@@ -16755,6 +17372,17 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ActuatorTypeCommon`, `Pset_ActuatorTypeElectricActuator`,
+/// `Pset_ActuatorTypeHydraulicActuator`, `Pset_ActuatorTypeLinearActuation`,
+/// `Pset_ActuatorTypePneumaticActuator`, `Pset_ActuatorTypeRotationalActuation`,
+/// `Pset_AnalogInput`, `Pset_AnalogOutput`, `Pset_BinaryInput`, `Pset_BinaryOutput`,
+/// `Pset_MultiStateInput`, `Pset_MultiStateOutput`, `Pset_DuctConnection`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_PipeConnection`, `Pset_PipeConnectionFlanged`,
+/// `Pset_Draughting`, `Pset_ElementShading`, `Pset_FireRatingProperties`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_QuantityTakeOff`,
+/// `Pset_PackingInstructions`, `Pset_ProductRequirements`, `Pset_Reliability`, `Pset_Warranty`,
+/// `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcActuatorType {
@@ -16818,6 +17446,14 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_AnalogInput`, `Pset_AnalogOutput`, `Pset_BinaryInput`,
+/// `Pset_BinaryOutput`, `Pset_MultiStateInput`, `Pset_MultiStateOutput`, `Pset_DuctConnection`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_PipeConnection`, `Pset_PipeConnectionFlanged`,
+/// `Pset_Draughting`, `Pset_ElementShading`, `Pset_FireRatingProperties`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_QuantityTakeOff`,
+/// `Pset_PackingInstructions`, `Pset_ProductRequirements`, `Pset_Reliability`, `Pset_Warranty`,
+/// `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAlarmType {
@@ -16881,6 +17517,15 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ControllerTypeCommon`, `Pset_ControllerTypeProportional`,
+/// `Pset_ControllerTypeTwoPosition`, `Pset_AnalogInput`, `Pset_AnalogOutput`, `Pset_BinaryInput`,
+/// `Pset_BinaryOutput`, `Pset_MultiStateInput`, `Pset_MultiStateOutput`, `Pset_DuctConnection`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_PipeConnection`, `Pset_PipeConnectionFlanged`,
+/// `Pset_Draughting`, `Pset_ElementShading`, `Pset_FireRatingProperties`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_QuantityTakeOff`,
+/// `Pset_PackingInstructions`, `Pset_ProductRequirements`, `Pset_Reliability`, `Pset_Warranty`,
+/// `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcControllerType {
@@ -16944,6 +17589,15 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_FlowInstrumentTypePressureGauge`,
+/// `Pset_FlowInstrumentTypeThermometer`, `Pset_AnalogInput`, `Pset_AnalogOutput`,
+/// `Pset_BinaryInput`, `Pset_BinaryOutput`, `Pset_MultiStateInput`, `Pset_MultiStateOutput`,
+/// `Pset_DuctConnection`, `Pset_ElectricalDeviceCommon`, `Pset_PipeConnection`,
+/// `Pset_PipeConnectionFlanged`, `Pset_Draughting`, `Pset_ElementShading`,
+/// `Pset_FireRatingProperties`, `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`,
+/// `Pset_QuantityTakeOff`, `Pset_PackingInstructions`, `Pset_ProductRequirements`,
+/// `Pset_Reliability`, `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFlowInstrumentType {
@@ -17007,6 +17661,18 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_SensorTypeCO2Sensor`, `Pset_SensorTypeFireSensor`,
+/// `Pset_SensorTypeGasSensor`, `Pset_SensorTypeHeatSensor`, `Pset_SensorTypeHumiditySensor`,
+/// `Pset_SensorTypeLightSensor`, `Pset_SensorTypeMovementSensor`, `Pset_SensorTypePressureSensor`,
+/// `Pset_SensorTypeSmokeSensor`, `Pset_SensorTypeSoundSensor`, `Pset_SensorTypeTemperatureSensor`,
+/// `Pset_AnalogInput`, `Pset_AnalogOutput`, `Pset_BinaryInput`, `Pset_BinaryOutput`,
+/// `Pset_MultiStateInput`, `Pset_MultiStateOutput`, `Pset_DuctConnection`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_PipeConnection`, `Pset_PipeConnectionFlanged`,
+/// `Pset_Draughting`, `Pset_ElementShading`, `Pset_FireRatingProperties`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_QuantityTakeOff`,
+/// `Pset_PackingInstructions`, `Pset_ProductRequirements`, `Pset_Reliability`, `Pset_Warranty`,
+/// `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSensorType {
@@ -17070,6 +17736,18 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DistributionChamberElementTypeFormedDuct`,
+/// `Pset_DistributionChamberElementTypeInspectionChamber`,
+/// `Pset_DistributionChamberElementTypeInspectionPit`,
+/// `Pset_DistributionChamberElementTypeManhole`, `Pset_DistributionChamberElementTypeMeterChamber`,
+/// `Pset_DistributionChamberElementTypeSump`, `Pset_DistributionChamberElementTypeTrench`,
+/// `Pset_DistributionChamberElementTypeValveChamber`, `Pset_DistributionFlowElementCommon`,
+/// `Pset_DuctConnection`, `Pset_ElectricalDeviceCommon`, `Pset_PipeConnection`,
+/// `Pset_PipeConnectionFlanged`, `Pset_Draughting`, `Pset_ElementShading`,
+/// `Pset_FireRatingProperties`, `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`,
+/// `Pset_QuantityTakeOff`, `Pset_PackingInstructions`, `Pset_ProductRequirements`,
+/// `Pset_Reliability`, `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDistributionChamberElementType {
@@ -17135,6 +17813,16 @@ entity! {
 /// `IfcAirToAirHeatRecoveryType.WR1`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_AirToAirHeatRecoveryTypeCommon`,
+/// `Pset_DistributionFlowElementCommon`, `Pset_EnergyConversionDeviceCoil`,
+/// `Pset_EnergyConversionDeviceSpaceHeaterPanel`,
+/// `Pset_EnergyConversionDeviceSpaceHeaterSectional`, `Pset_DuctConnection`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_PipeConnection`, `Pset_PipeConnectionFlanged`,
+/// `Pset_Draughting`, `Pset_ElementShading`, `Pset_FireRatingProperties`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_QuantityTakeOff`,
+/// `Pset_PackingInstructions`, `Pset_ProductRequirements`, `Pset_Reliability`, `Pset_Warranty`,
+/// `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAirToAirHeatRecoveryType {
@@ -17200,6 +17888,16 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`, `IfcBoilerType.WR1`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_BoilerTypeCommon`, `Pset_BoilerTypeSteam`,
+/// `Pset_DistributionFlowElementCommon`, `Pset_EnergyConversionDeviceCoil`,
+/// `Pset_EnergyConversionDeviceSpaceHeaterPanel`,
+/// `Pset_EnergyConversionDeviceSpaceHeaterSectional`, `Pset_DuctConnection`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_PipeConnection`, `Pset_PipeConnectionFlanged`,
+/// `Pset_Draughting`, `Pset_ElementShading`, `Pset_FireRatingProperties`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_QuantityTakeOff`,
+/// `Pset_PackingInstructions`, `Pset_ProductRequirements`, `Pset_Reliability`, `Pset_Warranty`,
+/// `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBoilerType {
@@ -17265,6 +17963,15 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`, `IfcChillerType.WR1`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ChillerTypeCommon`, `Pset_DistributionFlowElementCommon`,
+/// `Pset_EnergyConversionDeviceCoil`, `Pset_EnergyConversionDeviceSpaceHeaterPanel`,
+/// `Pset_EnergyConversionDeviceSpaceHeaterSectional`, `Pset_DuctConnection`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_PipeConnection`, `Pset_PipeConnectionFlanged`,
+/// `Pset_Draughting`, `Pset_ElementShading`, `Pset_FireRatingProperties`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_QuantityTakeOff`,
+/// `Pset_PackingInstructions`, `Pset_ProductRequirements`, `Pset_Reliability`, `Pset_Warranty`,
+/// `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcChillerType {
@@ -17330,6 +18037,16 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`, `IfcCoilType.WR1`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_CoilTypeCommon`, `Pset_CoilTypeHydronic`,
+/// `Pset_DistributionFlowElementCommon`, `Pset_EnergyConversionDeviceCoil`,
+/// `Pset_EnergyConversionDeviceSpaceHeaterPanel`,
+/// `Pset_EnergyConversionDeviceSpaceHeaterSectional`, `Pset_DuctConnection`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_PipeConnection`, `Pset_PipeConnectionFlanged`,
+/// `Pset_Draughting`, `Pset_ElementShading`, `Pset_FireRatingProperties`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_QuantityTakeOff`,
+/// `Pset_PackingInstructions`, `Pset_ProductRequirements`, `Pset_Reliability`, `Pset_Warranty`,
+/// `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCoilType {
@@ -17395,6 +18112,15 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`, `IfcCondenserType.WR1`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_CondenserTypeCommon`, `Pset_DistributionFlowElementCommon`,
+/// `Pset_EnergyConversionDeviceCoil`, `Pset_EnergyConversionDeviceSpaceHeaterPanel`,
+/// `Pset_EnergyConversionDeviceSpaceHeaterSectional`, `Pset_DuctConnection`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_PipeConnection`, `Pset_PipeConnectionFlanged`,
+/// `Pset_Draughting`, `Pset_ElementShading`, `Pset_FireRatingProperties`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_QuantityTakeOff`,
+/// `Pset_PackingInstructions`, `Pset_ProductRequirements`, `Pset_Reliability`, `Pset_Warranty`,
+/// `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCondenserType {
@@ -17460,6 +18186,16 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`, `IfcCooledBeamType.WR1`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_CooledBeamTypeActive`, `Pset_CooledBeamTypeCommon`,
+/// `Pset_DistributionFlowElementCommon`, `Pset_EnergyConversionDeviceCoil`,
+/// `Pset_EnergyConversionDeviceSpaceHeaterPanel`,
+/// `Pset_EnergyConversionDeviceSpaceHeaterSectional`, `Pset_DuctConnection`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_PipeConnection`, `Pset_PipeConnectionFlanged`,
+/// `Pset_Draughting`, `Pset_ElementShading`, `Pset_FireRatingProperties`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_QuantityTakeOff`,
+/// `Pset_PackingInstructions`, `Pset_ProductRequirements`, `Pset_Reliability`, `Pset_Warranty`,
+/// `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCooledBeamType {
@@ -17525,6 +18261,15 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`, `IfcCoolingTowerType.WR1`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_CoolingTowerTypeCommon`, `Pset_DistributionFlowElementCommon`,
+/// `Pset_EnergyConversionDeviceCoil`, `Pset_EnergyConversionDeviceSpaceHeaterPanel`,
+/// `Pset_EnergyConversionDeviceSpaceHeaterSectional`, `Pset_DuctConnection`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_PipeConnection`, `Pset_PipeConnectionFlanged`,
+/// `Pset_Draughting`, `Pset_ElementShading`, `Pset_FireRatingProperties`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_QuantityTakeOff`,
+/// `Pset_PackingInstructions`, `Pset_ProductRequirements`, `Pset_Reliability`, `Pset_Warranty`,
+/// `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCoolingTowerType {
@@ -17590,6 +18335,16 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ElectricGeneratorTypeCommon`,
+/// `Pset_DistributionFlowElementCommon`, `Pset_EnergyConversionDeviceCoil`,
+/// `Pset_EnergyConversionDeviceSpaceHeaterPanel`,
+/// `Pset_EnergyConversionDeviceSpaceHeaterSectional`, `Pset_DuctConnection`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_PipeConnection`, `Pset_PipeConnectionFlanged`,
+/// `Pset_Draughting`, `Pset_ElementShading`, `Pset_FireRatingProperties`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_QuantityTakeOff`,
+/// `Pset_PackingInstructions`, `Pset_ProductRequirements`, `Pset_Reliability`, `Pset_Warranty`,
+/// `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricGeneratorType {
@@ -17655,6 +18410,16 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ElectricMotorTypeCommon`,
+/// `Pset_DistributionFlowElementCommon`, `Pset_EnergyConversionDeviceCoil`,
+/// `Pset_EnergyConversionDeviceSpaceHeaterPanel`,
+/// `Pset_EnergyConversionDeviceSpaceHeaterSectional`, `Pset_DuctConnection`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_PipeConnection`, `Pset_PipeConnectionFlanged`,
+/// `Pset_Draughting`, `Pset_ElementShading`, `Pset_FireRatingProperties`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_QuantityTakeOff`,
+/// `Pset_PackingInstructions`, `Pset_ProductRequirements`, `Pset_Reliability`, `Pset_Warranty`,
+/// `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricMotorType {
@@ -17721,6 +18486,16 @@ entity! {
 /// `IfcEvaporativeCoolerType.WR1`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_EvaporativeCoolerTypeCommon`,
+/// `Pset_DistributionFlowElementCommon`, `Pset_EnergyConversionDeviceCoil`,
+/// `Pset_EnergyConversionDeviceSpaceHeaterPanel`,
+/// `Pset_EnergyConversionDeviceSpaceHeaterSectional`, `Pset_DuctConnection`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_PipeConnection`, `Pset_PipeConnectionFlanged`,
+/// `Pset_Draughting`, `Pset_ElementShading`, `Pset_FireRatingProperties`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_QuantityTakeOff`,
+/// `Pset_PackingInstructions`, `Pset_ProductRequirements`, `Pset_Reliability`, `Pset_Warranty`,
+/// `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEvaporativeCoolerType {
@@ -17786,6 +18561,15 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`, `IfcEvaporatorType.WR1`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_EvaporatorTypeCommon`, `Pset_DistributionFlowElementCommon`,
+/// `Pset_EnergyConversionDeviceCoil`, `Pset_EnergyConversionDeviceSpaceHeaterPanel`,
+/// `Pset_EnergyConversionDeviceSpaceHeaterSectional`, `Pset_DuctConnection`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_PipeConnection`, `Pset_PipeConnectionFlanged`,
+/// `Pset_Draughting`, `Pset_ElementShading`, `Pset_FireRatingProperties`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_QuantityTakeOff`,
+/// `Pset_PackingInstructions`, `Pset_ProductRequirements`, `Pset_Reliability`, `Pset_Warranty`,
+/// `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEvaporatorType {
@@ -17851,6 +18635,16 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`, `IfcHeatExchangerType.WR1`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_HeatExchangerTypeCommon`, `Pset_HeatExchangerTypePlate`,
+/// `Pset_DistributionFlowElementCommon`, `Pset_EnergyConversionDeviceCoil`,
+/// `Pset_EnergyConversionDeviceSpaceHeaterPanel`,
+/// `Pset_EnergyConversionDeviceSpaceHeaterSectional`, `Pset_DuctConnection`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_PipeConnection`, `Pset_PipeConnectionFlanged`,
+/// `Pset_Draughting`, `Pset_ElementShading`, `Pset_FireRatingProperties`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_QuantityTakeOff`,
+/// `Pset_PackingInstructions`, `Pset_ProductRequirements`, `Pset_Reliability`, `Pset_Warranty`,
+/// `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcHeatExchangerType {
@@ -17916,6 +18710,15 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`, `IfcHumidifierType.WR1`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_HumidifierTypeCommon`, `Pset_DistributionFlowElementCommon`,
+/// `Pset_EnergyConversionDeviceCoil`, `Pset_EnergyConversionDeviceSpaceHeaterPanel`,
+/// `Pset_EnergyConversionDeviceSpaceHeaterSectional`, `Pset_DuctConnection`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_PipeConnection`, `Pset_PipeConnectionFlanged`,
+/// `Pset_Draughting`, `Pset_ElementShading`, `Pset_FireRatingProperties`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_QuantityTakeOff`,
+/// `Pset_PackingInstructions`, `Pset_ProductRequirements`, `Pset_Reliability`, `Pset_Warranty`,
+/// `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcHumidifierType {
@@ -17981,6 +18784,15 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DistributionFlowElementCommon`,
+/// `Pset_EnergyConversionDeviceCoil`, `Pset_EnergyConversionDeviceSpaceHeaterPanel`,
+/// `Pset_EnergyConversionDeviceSpaceHeaterSectional`, `Pset_DuctConnection`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_PipeConnection`, `Pset_PipeConnectionFlanged`,
+/// `Pset_Draughting`, `Pset_ElementShading`, `Pset_FireRatingProperties`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_QuantityTakeOff`,
+/// `Pset_PackingInstructions`, `Pset_ProductRequirements`, `Pset_Reliability`, `Pset_Warranty`,
+/// `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMotorConnectionType {
@@ -18046,6 +18858,16 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`, `IfcSpaceHeaterType.WR1`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_SpaceHeaterTypeCommon`, `Pset_SpaceHeaterTypeHydronic`,
+/// `Pset_DistributionFlowElementCommon`, `Pset_EnergyConversionDeviceCoil`,
+/// `Pset_EnergyConversionDeviceSpaceHeaterPanel`,
+/// `Pset_EnergyConversionDeviceSpaceHeaterSectional`, `Pset_DuctConnection`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_PipeConnection`, `Pset_PipeConnectionFlanged`,
+/// `Pset_Draughting`, `Pset_ElementShading`, `Pset_FireRatingProperties`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_QuantityTakeOff`,
+/// `Pset_PackingInstructions`, `Pset_ProductRequirements`, `Pset_Reliability`, `Pset_Warranty`,
+/// `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSpaceHeaterType {
@@ -18111,6 +18933,15 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_TransformerTypeCommon`, `Pset_DistributionFlowElementCommon`,
+/// `Pset_EnergyConversionDeviceCoil`, `Pset_EnergyConversionDeviceSpaceHeaterPanel`,
+/// `Pset_EnergyConversionDeviceSpaceHeaterSectional`, `Pset_DuctConnection`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_PipeConnection`, `Pset_PipeConnectionFlanged`,
+/// `Pset_Draughting`, `Pset_ElementShading`, `Pset_FireRatingProperties`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_QuantityTakeOff`,
+/// `Pset_PackingInstructions`, `Pset_ProductRequirements`, `Pset_Reliability`, `Pset_Warranty`,
+/// `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTransformerType {
@@ -18176,6 +19007,16 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`, `IfcTubeBundleType.WR1`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_TubeBundleTypeCommon`, `Pset_TubeBundleTypeFinned`,
+/// `Pset_DistributionFlowElementCommon`, `Pset_EnergyConversionDeviceCoil`,
+/// `Pset_EnergyConversionDeviceSpaceHeaterPanel`,
+/// `Pset_EnergyConversionDeviceSpaceHeaterSectional`, `Pset_DuctConnection`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_PipeConnection`, `Pset_PipeConnectionFlanged`,
+/// `Pset_Draughting`, `Pset_ElementShading`, `Pset_FireRatingProperties`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_QuantityTakeOff`,
+/// `Pset_PackingInstructions`, `Pset_ProductRequirements`, `Pset_Reliability`, `Pset_Warranty`,
+/// `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTubeBundleType {
@@ -18241,6 +19082,16 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`, `IfcUnitaryEquipmentType.WR1`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_UnitaryEquipmentTypeAirConditioningUnit`,
+/// `Pset_UnitaryEquipmentTypeAirHandler`, `Pset_DistributionFlowElementCommon`,
+/// `Pset_EnergyConversionDeviceCoil`, `Pset_EnergyConversionDeviceSpaceHeaterPanel`,
+/// `Pset_EnergyConversionDeviceSpaceHeaterSectional`, `Pset_DuctConnection`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_PipeConnection`, `Pset_PipeConnectionFlanged`,
+/// `Pset_Draughting`, `Pset_ElementShading`, `Pset_FireRatingProperties`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_QuantityTakeOff`,
+/// `Pset_PackingInstructions`, `Pset_ProductRequirements`, `Pset_Reliability`, `Pset_Warranty`,
+/// `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcUnitaryEquipmentType {
@@ -18306,6 +19157,14 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`, `IfcAirTerminalBoxType.WR1`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_AirTerminalBoxTypeCommon`,
+/// `Pset_DistributionFlowElementCommon`, `Pset_FlowControllerDamper`,
+/// `Pset_FlowControllerFlowMeter`, `Pset_DuctConnection`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_PipeConnection`, `Pset_PipeConnectionFlanged`, `Pset_Draughting`, `Pset_ElementShading`,
+/// `Pset_FireRatingProperties`, `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`,
+/// `Pset_QuantityTakeOff`, `Pset_PackingInstructions`, `Pset_ProductRequirements`,
+/// `Pset_Reliability`, `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAirTerminalBoxType {
@@ -18371,6 +19230,15 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`, `IfcDamperType.WR1`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DamperTypeCommon`, `Pset_DamperTypeControlDamper`,
+/// `Pset_DamperTypeFireDamper`, `Pset_DamperTypeFireSmokeDamper`, `Pset_DamperTypeSmokeDamper`,
+/// `Pset_DistributionFlowElementCommon`, `Pset_FlowControllerDamper`,
+/// `Pset_FlowControllerFlowMeter`, `Pset_DuctConnection`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_PipeConnection`, `Pset_PipeConnectionFlanged`, `Pset_Draughting`, `Pset_ElementShading`,
+/// `Pset_FireRatingProperties`, `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`,
+/// `Pset_QuantityTakeOff`, `Pset_PackingInstructions`, `Pset_ProductRequirements`,
+/// `Pset_Reliability`, `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDamperType {
@@ -18436,6 +19304,13 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DistributionFlowElementCommon`, `Pset_FlowControllerDamper`,
+/// `Pset_FlowControllerFlowMeter`, `Pset_DuctConnection`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_PipeConnection`, `Pset_PipeConnectionFlanged`, `Pset_Draughting`, `Pset_ElementShading`,
+/// `Pset_FireRatingProperties`, `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`,
+/// `Pset_QuantityTakeOff`, `Pset_PackingInstructions`, `Pset_ProductRequirements`,
+/// `Pset_Reliability`, `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricTimeControlType {
@@ -18501,6 +19376,15 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`, `IfcFlowMeterType.WR1`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_FlowMeterTypeCommon`, `Pset_FlowMeterTypeEnergyMeter`,
+/// `Pset_FlowMeterTypeGasMeter`, `Pset_FlowMeterTypeOilMeter`, `Pset_FlowMeterTypeWaterMeter`,
+/// `Pset_DistributionFlowElementCommon`, `Pset_FlowControllerDamper`,
+/// `Pset_FlowControllerFlowMeter`, `Pset_DuctConnection`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_PipeConnection`, `Pset_PipeConnectionFlanged`, `Pset_Draughting`, `Pset_ElementShading`,
+/// `Pset_FireRatingProperties`, `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`,
+/// `Pset_QuantityTakeOff`, `Pset_PackingInstructions`, `Pset_ProductRequirements`,
+/// `Pset_Reliability`, `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFlowMeterType {
@@ -18566,6 +19450,18 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ProtectiveDeviceTypeCircuitBreaker`,
+/// `Pset_ProtectiveDeviceTypeCommon`, `Pset_ProtectiveDeviceTypeEarthFailureDevice`,
+/// `Pset_ProtectiveDeviceTypeFuseDisconnector`,
+/// `Pset_ProtectiveDeviceTypeResidualCurrentCircuitBreaker`,
+/// `Pset_ProtectiveDeviceTypeResidualCurrentSwitch`, `Pset_ProtectiveDeviceTypeVaristor`,
+/// `Pset_DistributionFlowElementCommon`, `Pset_FlowControllerDamper`,
+/// `Pset_FlowControllerFlowMeter`, `Pset_DuctConnection`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_PipeConnection`, `Pset_PipeConnectionFlanged`, `Pset_Draughting`, `Pset_ElementShading`,
+/// `Pset_FireRatingProperties`, `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`,
+/// `Pset_QuantityTakeOff`, `Pset_PackingInstructions`, `Pset_ProductRequirements`,
+/// `Pset_Reliability`, `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProtectiveDeviceType {
@@ -18631,6 +19527,17 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_SwitchingDeviceTypeCommon`,
+/// `Pset_SwitchingDeviceTypeContactor`, `Pset_SwitchingDeviceTypeEmergencyStop`,
+/// `Pset_SwitchingDeviceTypeStarter`, `Pset_SwitchingDeviceTypeSwitchDisconnector`,
+/// `Pset_SwitchingDeviceTypeToggleSwitch`, `Pset_DistributionFlowElementCommon`,
+/// `Pset_FlowControllerDamper`, `Pset_FlowControllerFlowMeter`, `Pset_DuctConnection`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_PipeConnection`, `Pset_PipeConnectionFlanged`,
+/// `Pset_Draughting`, `Pset_ElementShading`, `Pset_FireRatingProperties`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_QuantityTakeOff`,
+/// `Pset_PackingInstructions`, `Pset_ProductRequirements`, `Pset_Reliability`, `Pset_Warranty`,
+/// `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSwitchingDeviceType {
@@ -18696,6 +19603,17 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`, `IfcValveType.WR1`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ValveTypeAirRelease`, `Pset_ValveTypeCommon`,
+/// `Pset_ValveTypeDrawOffCock`, `Pset_ValveTypeFaucet`, `Pset_ValveTypeFlushing`,
+/// `Pset_ValveTypeGasTap`, `Pset_ValveTypeIsolating`, `Pset_ValveTypeMixing`,
+/// `Pset_ValveTypePressureReducing`, `Pset_ValveTypePressureRelief`,
+/// `Pset_DistributionFlowElementCommon`, `Pset_FlowControllerDamper`,
+/// `Pset_FlowControllerFlowMeter`, `Pset_DuctConnection`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_PipeConnection`, `Pset_PipeConnectionFlanged`, `Pset_Draughting`, `Pset_ElementShading`,
+/// `Pset_FireRatingProperties`, `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`,
+/// `Pset_QuantityTakeOff`, `Pset_PackingInstructions`, `Pset_ProductRequirements`,
+/// `Pset_Reliability`, `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcValveType {
@@ -18762,6 +19680,13 @@ entity! {
 /// `IfcCableCarrierFittingType.WR1`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DistributionFlowElementCommon`, `Pset_FlowFittingDuctFitting`,
+/// `Pset_FlowFittingPipeFitting`, `Pset_DuctConnection`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_PipeConnection`, `Pset_PipeConnectionFlanged`, `Pset_Draughting`, `Pset_ElementShading`,
+/// `Pset_FireRatingProperties`, `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`,
+/// `Pset_QuantityTakeOff`, `Pset_PackingInstructions`, `Pset_ProductRequirements`,
+/// `Pset_Reliability`, `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCableCarrierFittingType {
@@ -18827,6 +19752,14 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`, `IfcDuctFittingType.WR2`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DuctFittingTypeCommon`, `Pset_DistributionFlowElementCommon`,
+/// `Pset_FlowFittingDuctFitting`, `Pset_FlowFittingPipeFitting`, `Pset_DuctConnection`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_PipeConnection`, `Pset_PipeConnectionFlanged`,
+/// `Pset_Draughting`, `Pset_ElementShading`, `Pset_FireRatingProperties`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_QuantityTakeOff`,
+/// `Pset_PackingInstructions`, `Pset_ProductRequirements`, `Pset_Reliability`, `Pset_Warranty`,
+/// `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDuctFittingType {
@@ -18892,6 +19825,13 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DistributionFlowElementCommon`, `Pset_FlowFittingDuctFitting`,
+/// `Pset_FlowFittingPipeFitting`, `Pset_DuctConnection`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_PipeConnection`, `Pset_PipeConnectionFlanged`, `Pset_Draughting`, `Pset_ElementShading`,
+/// `Pset_FireRatingProperties`, `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`,
+/// `Pset_QuantityTakeOff`, `Pset_PackingInstructions`, `Pset_ProductRequirements`,
+/// `Pset_Reliability`, `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcJunctionBoxType {
@@ -18957,6 +19897,14 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`, `IfcPipeFittingType.WR1`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_PipeFittingTypeCommon`, `Pset_DistributionFlowElementCommon`,
+/// `Pset_FlowFittingDuctFitting`, `Pset_FlowFittingPipeFitting`, `Pset_DuctConnection`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_PipeConnection`, `Pset_PipeConnectionFlanged`,
+/// `Pset_Draughting`, `Pset_ElementShading`, `Pset_FireRatingProperties`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_QuantityTakeOff`,
+/// `Pset_PackingInstructions`, `Pset_ProductRequirements`, `Pset_Reliability`, `Pset_Warranty`,
+/// `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPipeFittingType {
@@ -19022,6 +19970,15 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`, `IfcCompressorType.WR1`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_CompressorTypeCommon`, `Pset_DistributionFlowElementCommon`,
+/// `Pset_FlowMovingDeviceCompressor`, `Pset_FlowMovingDeviceFan`,
+/// `Pset_FlowMovingDeviceFanCentrifugal`, `Pset_FlowMovingDevicePump`, `Pset_DuctConnection`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_PipeConnection`, `Pset_PipeConnectionFlanged`,
+/// `Pset_Draughting`, `Pset_ElementShading`, `Pset_FireRatingProperties`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_QuantityTakeOff`,
+/// `Pset_PackingInstructions`, `Pset_ProductRequirements`, `Pset_Reliability`, `Pset_Warranty`,
+/// `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCompressorType {
@@ -19087,6 +20044,16 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`, `IfcFanType.WR1`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ElectricMotorTypeCommon`, `Pset_FanTypeCommon`,
+/// `Pset_FanTypeSmokeControl`, `Pset_DistributionFlowElementCommon`,
+/// `Pset_FlowMovingDeviceCompressor`, `Pset_FlowMovingDeviceFan`,
+/// `Pset_FlowMovingDeviceFanCentrifugal`, `Pset_FlowMovingDevicePump`, `Pset_DuctConnection`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_PipeConnection`, `Pset_PipeConnectionFlanged`,
+/// `Pset_Draughting`, `Pset_ElementShading`, `Pset_FireRatingProperties`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_QuantityTakeOff`,
+/// `Pset_PackingInstructions`, `Pset_ProductRequirements`, `Pset_Reliability`, `Pset_Warranty`,
+/// `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFanType {
@@ -19152,6 +20119,15 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`, `IfcPumpType.WR1`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ElectricMotorTypeCommon`, `Pset_PumpTypeCommon`,
+/// `Pset_DistributionFlowElementCommon`, `Pset_FlowMovingDeviceCompressor`,
+/// `Pset_FlowMovingDeviceFan`, `Pset_FlowMovingDeviceFanCentrifugal`, `Pset_FlowMovingDevicePump`,
+/// `Pset_DuctConnection`, `Pset_ElectricalDeviceCommon`, `Pset_PipeConnection`,
+/// `Pset_PipeConnectionFlanged`, `Pset_Draughting`, `Pset_ElementShading`,
+/// `Pset_FireRatingProperties`, `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`,
+/// `Pset_QuantityTakeOff`, `Pset_PackingInstructions`, `Pset_ProductRequirements`,
+/// `Pset_Reliability`, `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPumpType {
@@ -19217,6 +20193,17 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_CableCarrierSegmentTypeCableLadderSegment`,
+/// `Pset_CableCarrierSegmentTypeCableTraySegment`,
+/// `Pset_CableCarrierSegmentTypeCableTrunkingSegment`,
+/// `Pset_CableCarrierSegmentTypeConduitSegment`, `Pset_DistributionFlowElementCommon`,
+/// `Pset_FlowSegmentDuctSegment`, `Pset_FlowSegmentPipeSegment`, `Pset_DuctConnection`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_PipeConnection`, `Pset_PipeConnectionFlanged`,
+/// `Pset_Draughting`, `Pset_ElementShading`, `Pset_FireRatingProperties`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_QuantityTakeOff`,
+/// `Pset_PackingInstructions`, `Pset_ProductRequirements`, `Pset_Reliability`, `Pset_Warranty`,
+/// `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCableCarrierSegmentType {
@@ -19282,6 +20269,15 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_CableSegmentTypeCableSegment`,
+/// `Pset_CableSegmentTypeConductorSegment`, `Pset_DistributionFlowElementCommon`,
+/// `Pset_FlowSegmentDuctSegment`, `Pset_FlowSegmentPipeSegment`, `Pset_DuctConnection`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_PipeConnection`, `Pset_PipeConnectionFlanged`,
+/// `Pset_Draughting`, `Pset_ElementShading`, `Pset_FireRatingProperties`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_QuantityTakeOff`,
+/// `Pset_PackingInstructions`, `Pset_ProductRequirements`, `Pset_Reliability`, `Pset_Warranty`,
+/// `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCableSegmentType {
@@ -19347,6 +20343,14 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`, `IfcDuctSegmentType.WR1`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DuctSegmentTypeCommon`, `Pset_DistributionFlowElementCommon`,
+/// `Pset_FlowSegmentDuctSegment`, `Pset_FlowSegmentPipeSegment`, `Pset_DuctConnection`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_PipeConnection`, `Pset_PipeConnectionFlanged`,
+/// `Pset_Draughting`, `Pset_ElementShading`, `Pset_FireRatingProperties`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_QuantityTakeOff`,
+/// `Pset_PackingInstructions`, `Pset_ProductRequirements`, `Pset_Reliability`, `Pset_Warranty`,
+/// `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDuctSegmentType {
@@ -19412,6 +20416,14 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`, `IfcPipeSegmentType.WR1`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_PipeSegmentTypeCommon`, `Pset_PipeSegmentTypeGutter`,
+/// `Pset_DistributionFlowElementCommon`, `Pset_FlowSegmentDuctSegment`,
+/// `Pset_FlowSegmentPipeSegment`, `Pset_DuctConnection`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_PipeConnection`, `Pset_PipeConnectionFlanged`, `Pset_Draughting`, `Pset_ElementShading`,
+/// `Pset_FireRatingProperties`, `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`,
+/// `Pset_QuantityTakeOff`, `Pset_PackingInstructions`, `Pset_ProductRequirements`,
+/// `Pset_Reliability`, `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPipeSegmentType {
@@ -19477,6 +20489,13 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DistributionFlowElementCommon`, `Pset_FlowStorageDeviceTank`,
+/// `Pset_DuctConnection`, `Pset_ElectricalDeviceCommon`, `Pset_PipeConnection`,
+/// `Pset_PipeConnectionFlanged`, `Pset_Draughting`, `Pset_ElementShading`,
+/// `Pset_FireRatingProperties`, `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`,
+/// `Pset_QuantityTakeOff`, `Pset_PackingInstructions`, `Pset_ProductRequirements`,
+/// `Pset_Reliability`, `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricFlowStorageDeviceType {
@@ -19542,6 +20561,15 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`, `IfcTankType.WR1`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_TankTypeCommon`, `Pset_TankTypeExpansion`,
+/// `Pset_TankTypePreformed`, `Pset_TankTypePressureVessel`, `Pset_TankTypeSectional`,
+/// `Pset_DistributionFlowElementCommon`, `Pset_FlowStorageDeviceTank`, `Pset_DuctConnection`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_PipeConnection`, `Pset_PipeConnectionFlanged`,
+/// `Pset_Draughting`, `Pset_ElementShading`, `Pset_FireRatingProperties`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_QuantityTakeOff`,
+/// `Pset_PackingInstructions`, `Pset_ProductRequirements`, `Pset_Reliability`, `Pset_Warranty`,
+/// `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTankType {
@@ -19607,6 +20635,15 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`, `IfcAirTerminalType.WR1`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_AirTerminalTypeCommon`, `Pset_AirTerminalTypeRectangular`,
+/// `Pset_AirTerminalTypeRound`, `Pset_AirTerminalTypeSlot`, `Pset_AirTerminalTypeSquare`,
+/// `Pset_DistributionFlowElementCommon`, `Pset_FlowTerminalAirTerminal`, `Pset_DuctConnection`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_PipeConnection`, `Pset_PipeConnectionFlanged`,
+/// `Pset_Draughting`, `Pset_ElementShading`, `Pset_FireRatingProperties`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_QuantityTakeOff`,
+/// `Pset_PackingInstructions`, `Pset_ProductRequirements`, `Pset_Reliability`, `Pset_Warranty`,
+/// `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAirTerminalType {
@@ -19672,6 +20709,13 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DistributionFlowElementCommon`,
+/// `Pset_FlowTerminalAirTerminal`, `Pset_DuctConnection`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_PipeConnection`, `Pset_PipeConnectionFlanged`, `Pset_Draughting`, `Pset_ElementShading`,
+/// `Pset_FireRatingProperties`, `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`,
+/// `Pset_QuantityTakeOff`, `Pset_PackingInstructions`, `Pset_ProductRequirements`,
+/// `Pset_Reliability`, `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricApplianceType {
@@ -19737,6 +20781,15 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ElectricHeaterTypeElectricalCableHeater`,
+/// `Pset_ElectricHeaterTypeElectricalMatHeater`, `Pset_ElectricHeaterTypeElectricalPointHeater`,
+/// `Pset_DistributionFlowElementCommon`, `Pset_FlowTerminalAirTerminal`, `Pset_DuctConnection`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_PipeConnection`, `Pset_PipeConnectionFlanged`,
+/// `Pset_Draughting`, `Pset_ElementShading`, `Pset_FireRatingProperties`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_QuantityTakeOff`,
+/// `Pset_PackingInstructions`, `Pset_ProductRequirements`, `Pset_Reliability`, `Pset_Warranty`,
+/// `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricHeaterType {
@@ -19802,6 +20855,15 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_FireSuppressionTerminalTypeBreechingInlet`,
+/// `Pset_FireSuppressionTerminalTypeFireHydrant`, `Pset_FireSuppressionTerminalTypeHoseReel`,
+/// `Pset_FireSuppressionTerminalTypeSprinkler`, `Pset_DistributionFlowElementCommon`,
+/// `Pset_FlowTerminalAirTerminal`, `Pset_DuctConnection`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_PipeConnection`, `Pset_PipeConnectionFlanged`, `Pset_Draughting`, `Pset_ElementShading`,
+/// `Pset_FireRatingProperties`, `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`,
+/// `Pset_QuantityTakeOff`, `Pset_PackingInstructions`, `Pset_ProductRequirements`,
+/// `Pset_Reliability`, `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFireSuppressionTerminalType {
@@ -19867,6 +20929,14 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`, `IfcGasTerminalType.WR1`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_GasTerminalTypeCommon`, `Pset_GasTerminalTypeGasAppliance`,
+/// `Pset_GasTerminalTypeGasBurner`, `Pset_DistributionFlowElementCommon`,
+/// `Pset_FlowTerminalAirTerminal`, `Pset_DuctConnection`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_PipeConnection`, `Pset_PipeConnectionFlanged`, `Pset_Draughting`, `Pset_ElementShading`,
+/// `Pset_FireRatingProperties`, `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`,
+/// `Pset_QuantityTakeOff`, `Pset_PackingInstructions`, `Pset_ProductRequirements`,
+/// `Pset_Reliability`, `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcGasTerminalType {
@@ -19932,6 +21002,13 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_LampTypeCommon`, `Pset_DistributionFlowElementCommon`,
+/// `Pset_FlowTerminalAirTerminal`, `Pset_DuctConnection`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_PipeConnection`, `Pset_PipeConnectionFlanged`, `Pset_Draughting`, `Pset_ElementShading`,
+/// `Pset_FireRatingProperties`, `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`,
+/// `Pset_QuantityTakeOff`, `Pset_PackingInstructions`, `Pset_ProductRequirements`,
+/// `Pset_Reliability`, `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLampType {
@@ -19997,6 +21074,14 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_LightFixtureTypeCommon`, `Pset_LightFixtureTypeExitSign`,
+/// `Pset_LightFixtureTypeThermal`, `Pset_DistributionFlowElementCommon`,
+/// `Pset_FlowTerminalAirTerminal`, `Pset_DuctConnection`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_PipeConnection`, `Pset_PipeConnectionFlanged`, `Pset_Draughting`, `Pset_ElementShading`,
+/// `Pset_FireRatingProperties`, `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`,
+/// `Pset_QuantityTakeOff`, `Pset_PackingInstructions`, `Pset_ProductRequirements`,
+/// `Pset_Reliability`, `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLightFixtureType {
@@ -20062,6 +21147,13 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_OutletTypeCommon`, `Pset_DistributionFlowElementCommon`,
+/// `Pset_FlowTerminalAirTerminal`, `Pset_DuctConnection`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_PipeConnection`, `Pset_PipeConnectionFlanged`, `Pset_Draughting`, `Pset_ElementShading`,
+/// `Pset_FireRatingProperties`, `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`,
+/// `Pset_QuantityTakeOff`, `Pset_PackingInstructions`, `Pset_ProductRequirements`,
+/// `Pset_Reliability`, `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcOutletType {
@@ -20127,6 +21219,18 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_SanitaryTerminalTypeBath`, `Pset_SanitaryTerminalTypeBidet`,
+/// `Pset_SanitaryTerminalTypeCistern`, `Pset_SanitaryTerminalTypeSanitaryFountain`,
+/// `Pset_SanitaryTerminalTypeShower`, `Pset_SanitaryTerminalTypeSink`,
+/// `Pset_SanitaryTerminalTypeToiletPan`, `Pset_SanitaryTerminalTypeUrinal`,
+/// `Pset_SanitaryTerminalTypeWCSeat`, `Pset_SanitaryTerminalTypeWashHandBasin`,
+/// `Pset_DistributionFlowElementCommon`, `Pset_FlowTerminalAirTerminal`, `Pset_DuctConnection`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_PipeConnection`, `Pset_PipeConnectionFlanged`,
+/// `Pset_Draughting`, `Pset_ElementShading`, `Pset_FireRatingProperties`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_QuantityTakeOff`,
+/// `Pset_PackingInstructions`, `Pset_ProductRequirements`, `Pset_Reliability`, `Pset_Warranty`,
+/// `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSanitaryTerminalType {
@@ -20192,6 +21296,13 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DistributionFlowElementCommon`,
+/// `Pset_FlowTerminalAirTerminal`, `Pset_DuctConnection`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_PipeConnection`, `Pset_PipeConnectionFlanged`, `Pset_Draughting`, `Pset_ElementShading`,
+/// `Pset_FireRatingProperties`, `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`,
+/// `Pset_QuantityTakeOff`, `Pset_PackingInstructions`, `Pset_ProductRequirements`,
+/// `Pset_Reliability`, `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStackTerminalType {
@@ -20257,6 +21368,18 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_WasteTerminalTypeFloorTrap`,
+/// `Pset_WasteTerminalTypeFloorWaste`, `Pset_WasteTerminalTypeGreaseInterceptor`,
+/// `Pset_WasteTerminalTypeGullySump`, `Pset_WasteTerminalTypeGullyTrap`,
+/// `Pset_WasteTerminalTypeOilInterceptor`, `Pset_WasteTerminalTypePetrolInterceptor`,
+/// `Pset_WasteTerminalTypeRoofDrain`, `Pset_WasteTerminalTypeWasteDisposalUnit`,
+/// `Pset_WasteTerminalTypeWasteTrap`, `Pset_DistributionFlowElementCommon`,
+/// `Pset_FlowTerminalAirTerminal`, `Pset_DuctConnection`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_PipeConnection`, `Pset_PipeConnectionFlanged`, `Pset_Draughting`, `Pset_ElementShading`,
+/// `Pset_FireRatingProperties`, `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`,
+/// `Pset_QuantityTakeOff`, `Pset_PackingInstructions`, `Pset_ProductRequirements`,
+/// `Pset_Reliability`, `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWasteTerminalType {
@@ -20322,6 +21445,13 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`, `IfcDuctSilencerType.WR1`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DuctSilencerTypeCommon`, `Pset_DistributionFlowElementCommon`,
+/// `Pset_DuctConnection`, `Pset_ElectricalDeviceCommon`, `Pset_PipeConnection`,
+/// `Pset_PipeConnectionFlanged`, `Pset_Draughting`, `Pset_ElementShading`,
+/// `Pset_FireRatingProperties`, `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`,
+/// `Pset_QuantityTakeOff`, `Pset_PackingInstructions`, `Pset_ProductRequirements`,
+/// `Pset_Reliability`, `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDuctSilencerType {
@@ -20387,6 +21517,13 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`, `IfcFilterType.WR1`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_FilterTypeAirParticleFilter`, `Pset_FilterTypeCommon`,
+/// `Pset_DistributionFlowElementCommon`, `Pset_DuctConnection`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_PipeConnection`, `Pset_PipeConnectionFlanged`, `Pset_Draughting`, `Pset_ElementShading`,
+/// `Pset_FireRatingProperties`, `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`,
+/// `Pset_QuantityTakeOff`, `Pset_PackingInstructions`, `Pset_ProductRequirements`,
+/// `Pset_Reliability`, `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFilterType {
@@ -20450,6 +21587,16 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DiscreteAccessoryAnchorBolt`,
+/// `Pset_DiscreteAccessoryColumnShoe`, `Pset_DiscreteAccessoryCornerFixingPlate`,
+/// `Pset_DiscreteAccessoryDiagonalTrussConnector`, `Pset_DiscreteAccessoryEdgeFixingPlate`,
+/// `Pset_DiscreteAccessoryFixingSocket`, `Pset_DiscreteAccessoryLadderTrussConnector`,
+/// `Pset_DiscreteAccessoryStandardFixingPlate`, `Pset_DiscreteAccessoryWireLoop`,
+/// `Pset_Draughting`, `Pset_ElementShading`, `Pset_FireRatingProperties`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_QuantityTakeOff`,
+/// `Pset_PackingInstructions`, `Pset_ProductRequirements`, `Pset_Reliability`, `Pset_Warranty`,
+/// `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDiscreteAccessoryType {
@@ -20510,6 +21657,16 @@ entity! {
 /// `IfcVibrationIsolatorType.WR1`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_VibrationIsolatorTypeCommon`,
+/// `Pset_DiscreteAccessoryAnchorBolt`, `Pset_DiscreteAccessoryColumnShoe`,
+/// `Pset_DiscreteAccessoryCornerFixingPlate`, `Pset_DiscreteAccessoryDiagonalTrussConnector`,
+/// `Pset_DiscreteAccessoryEdgeFixingPlate`, `Pset_DiscreteAccessoryFixingSocket`,
+/// `Pset_DiscreteAccessoryLadderTrussConnector`, `Pset_DiscreteAccessoryStandardFixingPlate`,
+/// `Pset_DiscreteAccessoryWireLoop`, `Pset_Draughting`, `Pset_ElementShading`,
+/// `Pset_FireRatingProperties`, `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`,
+/// `Pset_QuantityTakeOff`, `Pset_PackingInstructions`, `Pset_ProductRequirements`,
+/// `Pset_Reliability`, `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcVibrationIsolatorType {
@@ -20572,6 +21729,11 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Draughting`, `Pset_ElementShading`,
+/// `Pset_FireRatingProperties`, `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`,
+/// `Pset_QuantityTakeOff`, `Pset_PackingInstructions`, `Pset_ProductRequirements`,
+/// `Pset_Reliability`, `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFastenerType {
@@ -20631,6 +21793,11 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Draughting`, `Pset_ElementShading`,
+/// `Pset_FireRatingProperties`, `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`,
+/// `Pset_QuantityTakeOff`, `Pset_PackingInstructions`, `Pset_ProductRequirements`,
+/// `Pset_Reliability`, `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMechanicalFastenerType {
@@ -20689,6 +21856,11 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Draughting`, `Pset_ElementShading`,
+/// `Pset_FireRatingProperties`, `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`,
+/// `Pset_QuantityTakeOff`, `Pset_PackingInstructions`, `Pset_ProductRequirements`,
+/// `Pset_Reliability`, `Pset_Warranty`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFurnishingElementType {
@@ -20747,6 +21919,13 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_FurnitureTypeChair`, `Pset_FurnitureTypeCommon`,
+/// `Pset_FurnitureTypeDesk`, `Pset_FurnitureTypeFileCabinet`, `Pset_FurnitureTypeTable`,
+/// `Pset_Draughting`, `Pset_ElementShading`, `Pset_FireRatingProperties`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_QuantityTakeOff`,
+/// `Pset_PackingInstructions`, `Pset_ProductRequirements`, `Pset_Reliability`, `Pset_Warranty`,
+/// `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFurnitureType {
@@ -20808,6 +21987,13 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_SystemFurnitureElementTypeCommon`,
+/// `Pset_SystemFurnitureElementTypePanel`, `Pset_SystemFurnitureElementTypeWorkSurface`,
+/// `Pset_Draughting`, `Pset_ElementShading`, `Pset_FireRatingProperties`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_QuantityTakeOff`,
+/// `Pset_PackingInstructions`, `Pset_ProductRequirements`, `Pset_Reliability`, `Pset_Warranty`,
+/// `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSystemFurnitureElementType {
@@ -20866,6 +22052,14 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_SpaceCommon`, `Pset_SpaceFireSafetyRequirements`,
+/// `Pset_SpaceLightingRequirements`, `Pset_SpaceOccupancyRequirements`, `Pset_SpaceParking`,
+/// `Pset_SpaceParkingAisle`, `Pset_SpaceThermalDesign`, `Pset_SpaceThermalRequirements`,
+/// `Pset_AirSideSystemInformation`, `Pset_Draughting`, `Pset_FireRatingProperties`,
+/// `Pset_PropertyAgreement`, `Pset_ThermalLoadAggregate`, `Pset_ThermalLoadDesignCriteria`,
+/// `Pset_PackingInstructions`, `Pset_ProductRequirements`, `Pset_Reliability`, `Pset_Warranty`,
+/// `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSpaceType {
@@ -20926,6 +22120,12 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_TransportElementCommon`, `Pset_TransportElementElevator`,
+/// `Pset_Draughting`, `Pset_ElementShading`, `Pset_FireRatingProperties`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_QuantityTakeOff`,
+/// `Pset_PackingInstructions`, `Pset_ProductRequirements`, `Pset_Reliability`, `Pset_Warranty`,
+/// `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTransportElementType {
@@ -20985,6 +22185,12 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcTypeObject.WR1`, `IfcTypeProduct.WR41`.
 ///
 /// Inverses: [`IfcTypeObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DoorWindowGlazingType`, `Pset_DoorWindowShadingType`,
+/// `Pset_WindowCommon`, `Pset_Draughting`, `Pset_ElementShading`, `Pset_FireRatingProperties`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_QuantityTakeOff`,
+/// `Pset_PackingInstructions`, `Pset_ProductRequirements`, `Pset_Reliability`, `Pset_Warranty`,
+/// `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWindowStyle {

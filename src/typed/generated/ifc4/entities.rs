@@ -1365,6 +1365,12 @@ entity! {
 /// EXPRESS requires: `name`.
 ///
 /// Inverses: [`IfcMaterialInverses`], [`IfcMaterialDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_MaterialCombustion`, `Pset_MaterialCommon`,
+/// `Pset_MaterialConcrete`, `Pset_MaterialEnergy`, `Pset_MaterialFuel`, `Pset_MaterialHygroscopic`,
+/// `Pset_MaterialMechanical`, `Pset_MaterialOptical`, `Pset_MaterialSteel`, `Pset_MaterialThermal`,
+/// `Pset_MaterialWater`, `Pset_MaterialWood`, `Pset_MaterialWoodBasedBeam`,
+/// `Pset_MaterialWoodBasedPanel`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMaterial {
@@ -3539,6 +3545,8 @@ entity! {
 /// EXPRESS requires: `profile_type`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
+///
+/// Property and quantity sets: `Pset_ProfileMechanical`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProfileDef {
@@ -3569,6 +3577,8 @@ entity! {
 /// `IfcArbitraryClosedProfileDef.WR3`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
+///
+/// Property and quantity sets: `Pset_ProfileArbitraryDoubleT`, `Pset_ProfileMechanical`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcArbitraryClosedProfileDef {
@@ -3605,6 +3615,9 @@ entity! {
 /// `IfcArbitraryProfileDefWithVoids.WR2`, `IfcArbitraryProfileDefWithVoids.WR3`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
+///
+/// Property and quantity sets: `Pset_ProfileArbitraryHollowCore`, `Pset_ProfileArbitraryDoubleT`,
+/// `Pset_ProfileMechanical`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcArbitraryProfileDefWithVoids {
@@ -3641,6 +3654,8 @@ entity! {
 /// Rules: `IfcArbitraryOpenProfileDef.WR11`, `IfcArbitraryOpenProfileDef.WR12`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
+///
+/// Property and quantity sets: `Pset_ProfileMechanical`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcArbitraryOpenProfileDef {
@@ -3675,6 +3690,8 @@ entity! {
 /// Rules: `IfcArbitraryOpenProfileDef.WR11`, `IfcArbitraryOpenProfileDef.WR12`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
+///
+/// Property and quantity sets: `Pset_ProfileMechanical`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCenterLineProfileDef {
@@ -3711,6 +3728,8 @@ entity! {
 /// Rules: `IfcCompositeProfileDef.InvariantProfileType`, `IfcCompositeProfileDef.NoRecursion`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
+///
+/// Property and quantity sets: `Pset_ProfileMechanical`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCompositeProfileDef {
@@ -3746,6 +3765,8 @@ entity! {
 /// Rules: `IfcDerivedProfileDef.InvariantProfileType`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
+///
+/// Property and quantity sets: `Pset_ProfileMechanical`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDerivedProfileDef {
@@ -3786,6 +3807,8 @@ entity! {
 /// Rules: `IfcDerivedProfileDef.InvariantProfileType`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
+///
+/// Property and quantity sets: `Pset_ProfileMechanical`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMirroredProfileDef {
@@ -3827,6 +3850,8 @@ entity! {
 /// `IfcAsymmetricIShapeProfileDef.ValidTopFilletRadius`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
+///
+/// Property and quantity sets: `Pset_ProfileMechanical`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAsymmetricIShapeProfileDef {
@@ -3895,6 +3920,8 @@ entity! {
 /// EXPRESS requires: `profile_type`, `radius`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
+///
+/// Property and quantity sets: `Pset_ProfileMechanical`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCircleProfileDef {
@@ -3934,6 +3961,8 @@ entity! {
 /// Rules: `IfcCircleHollowProfileDef.WR1`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
+///
+/// Property and quantity sets: `Pset_ProfileMechanical`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCircleHollowProfileDef {
@@ -3976,6 +4005,8 @@ entity! {
 /// `IfcCShapeProfileDef.ValidWallThickness`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
+///
+/// Property and quantity sets: `Pset_ProfileMechanical`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCShapeProfileDef {
@@ -4023,6 +4054,8 @@ entity! {
 /// EXPRESS requires: `profile_type`, `semi_axis1`, `semi_axis2`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
+///
+/// Property and quantity sets: `Pset_ProfileMechanical`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEllipseProfileDef {
@@ -4065,6 +4098,8 @@ entity! {
 /// `IfcIShapeProfileDef.ValidFilletRadius`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
+///
+/// Property and quantity sets: `Pset_ProfileMechanical`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcIShapeProfileDef {
@@ -4120,6 +4155,8 @@ entity! {
 /// Rules: `IfcLShapeProfileDef.ValidThickness`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
+///
+/// Property and quantity sets: `Pset_ProfileMechanical`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLShapeProfileDef {
@@ -4170,6 +4207,8 @@ entity! {
 /// EXPRESS requires: `profile_type`, `x_dim`, `y_dim`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
+///
+/// Property and quantity sets: `Pset_ProfileMechanical`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRectangleProfileDef {
@@ -4214,6 +4253,8 @@ entity! {
 /// `IfcRectangleHollowProfileDef.ValidOuterRadius`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
+///
+/// Property and quantity sets: `Pset_ProfileMechanical`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRectangleHollowProfileDef {
@@ -4265,6 +4306,8 @@ entity! {
 /// Rules: `IfcRoundedRectangleProfileDef.ValidRadius`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
+///
+/// Property and quantity sets: `Pset_ProfileMechanical`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRoundedRectangleProfileDef {
@@ -4307,6 +4350,8 @@ entity! {
 /// EXPRESS requires: `profile_type`, `bottom_x_dim`, `top_x_dim`, `y_dim`, `top_x_offset`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
+///
+/// Property and quantity sets: `Pset_ProfileMechanical`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTrapeziumProfileDef {
@@ -4353,6 +4398,8 @@ entity! {
 /// Rules: `IfcTShapeProfileDef.ValidFlangeThickness`, `IfcTShapeProfileDef.ValidWebThickness`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
+///
+/// Property and quantity sets: `Pset_ProfileMechanical`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTShapeProfileDef {
@@ -4414,6 +4461,8 @@ entity! {
 /// Rules: `IfcUShapeProfileDef.ValidFlangeThickness`, `IfcUShapeProfileDef.ValidWebThickness`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
+///
+/// Property and quantity sets: `Pset_ProfileMechanical`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcUShapeProfileDef {
@@ -4469,6 +4518,8 @@ entity! {
 /// Rules: `IfcZShapeProfileDef.ValidFlangeThickness`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
+///
+/// Property and quantity sets: `Pset_ProfileMechanical`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcZShapeProfileDef {
@@ -9810,6 +9861,8 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`.
 ///
 /// Inverses: [`IfcActorInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ActorCommon`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcActor {
@@ -9855,6 +9908,8 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcOccupant.WR31`.
 ///
 /// Inverses: [`IfcActorInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ActorCommon`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcOccupant {
@@ -9903,6 +9958,10 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`.
 ///
 /// Inverses: [`IfcControlInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ActionRequest`.
+///
+/// Parts: `IfcCostSchedule`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcActionRequest {
@@ -10068,6 +10127,8 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`.
 ///
 /// Inverses: [`IfcControlInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Parts: `IfcPerformanceHistory`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPerformanceHistory {
@@ -10119,6 +10180,10 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`.
 ///
 /// Inverses: [`IfcControlInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Permit`.
+///
+/// Parts: `IfcWorkCalendar`, `IfcWorkSchedule`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPermit {
@@ -10173,6 +10238,12 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`.
 ///
 /// Inverses: [`IfcControlInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ProjectOrderChangeOrder`,
+/// `Pset_ProjectOrderMaintenanceWorkOrder`, `Pset_ProjectOrderMoveOrder`,
+/// `Pset_ProjectOrderPurchaseOrder`, `Pset_ProjectOrderWorkOrder`.
+///
+/// Parts: `IfcCostSchedule`, `IfcWorkSchedule`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProjectOrder {
@@ -10283,6 +10354,8 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcWorkPlan.CorrectPredefinedType`.
 ///
 /// Inverses: [`IfcControlInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_WorkControlCommon`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWorkPlan {
@@ -10355,6 +10428,8 @@ entity! {
 /// `IfcWorkSchedule.CorrectPredefinedType`.
 ///
 /// Inverses: [`IfcControlInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_WorkControlCommon`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWorkSchedule {
@@ -10467,6 +10542,8 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`.
 ///
 /// Inverses: [`IfcGroupInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Asset`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAsset {
@@ -10774,6 +10851,8 @@ entity! {
 ///
 /// Inverses: [`IfcSystemInverses`], [`IfcGroupInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ServiceLifeFactors`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSystem {
@@ -10818,6 +10897,10 @@ entity! {
 ///
 /// Inverses: [`IfcSystemInverses`], [`IfcGroupInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_BuildingSystemCommon`, `Pset_ServiceLifeFactors`.
+///
+/// Parts: `IfcBuildingSystem`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBuildingSystem {
@@ -10868,6 +10951,12 @@ entity! {
 ///
 /// Inverses: [`IfcSystemInverses`], [`IfcGroupInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DistributionSystemCommon`,
+/// `Pset_DistributionSystemTypeElectrical`, `Pset_DistributionSystemTypeVentilation`,
+/// `Pset_ServiceLifeFactors`.
+///
+/// Parts: `IfcDistributionSystem`, `IfcDistributionCircuit`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDistributionSystem {
@@ -10920,6 +11009,12 @@ entity! {
 ///
 /// Inverses: [`IfcSystemInverses`], [`IfcGroupInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DistributionSystemCommon`,
+/// `Pset_DistributionSystemTypeElectrical`, `Pset_DistributionSystemTypeVentilation`,
+/// `Pset_ServiceLifeFactors`.
+///
+/// Parts: `IfcDistributionSystem`, `IfcDistributionCircuit`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDistributionCircuit {
@@ -10972,6 +11067,10 @@ entity! {
 ///
 /// Inverses: [`IfcSystemInverses`], [`IfcGroupInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ServiceLifeFactors`.
+///
+/// Parts: `IfcStructuralAnalysisModel`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralAnalysisModel {
@@ -11031,6 +11130,10 @@ entity! {
 ///
 /// Inverses: [`IfcSystemInverses`], [`IfcGroupInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_AirSideSystemInformation`, `Pset_SpaceFireSafetyRequirements`,
+/// `Pset_SpaceLightingRequirements`, `Pset_SpaceOccupancyRequirements`,
+/// `Pset_SpaceThermalRequirements`, `Pset_ZoneCommon`, `Pset_ServiceLifeFactors`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcZone {
@@ -11078,6 +11181,8 @@ entity! {
 /// `IfcEvent.CorrectTypeAssigned`.
 ///
 /// Inverses: [`IfcProcessInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEvent {
@@ -11139,6 +11244,8 @@ entity! {
 /// `IfcProcedure.CorrectPredefinedType`.
 ///
 /// Inverses: [`IfcProcessInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProcedure {
@@ -11191,6 +11298,8 @@ entity! {
 /// `IfcTask.CorrectPredefinedType`.
 ///
 /// Inverses: [`IfcProcessInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_PackingInstructions`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTask {
@@ -11259,6 +11368,9 @@ entity! {
 ///
 /// Inverses: [`IfcAnnotationInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_AnnotationContourLine`, `Pset_AnnotationLineOfSight`,
+/// `Pset_AnnotationSurveyArea`, `Pset_SoundAttenuation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAnnotation {
@@ -11311,6 +11423,13 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_BeamCommon`, `Pset_ConcreteElementGeneral`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Pset_ReinforcementBarPitchOfBeam`, `Qto_BeamBaseQuantities`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBeam {
@@ -11373,6 +11492,13 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_BeamCommon`, `Pset_ConcreteElementGeneral`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Pset_ReinforcementBarPitchOfBeam`, `Qto_BeamBaseQuantities`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBeamStandardCase {
@@ -11435,6 +11561,13 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_BuildingElementProxyCommon`,
+/// `Pset_BuildingElementProxyProvisionForVoid`, `Pset_ConcreteElementGeneral`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Qto_BuildingElementProxyQuantities`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBuildingElementProxy {
@@ -11495,6 +11628,12 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ChimneyCommon`, `Pset_ConcreteElementGeneral`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Qto_ChimneyBaseQuantities`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcChimney {
@@ -11555,6 +11694,13 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ColumnCommon`, `Pset_ConcreteElementGeneral`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Pset_ReinforcementBarPitchOfColumn`, `Qto_ColumnBaseQuantities`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcColumn {
@@ -11617,6 +11763,13 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ColumnCommon`, `Pset_ConcreteElementGeneral`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Pset_ReinforcementBarPitchOfColumn`, `Qto_ColumnBaseQuantities`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcColumnStandardCase {
@@ -11678,6 +11831,12 @@ entity! {
 ///
 /// Inverses: [`IfcCoveringInverses`], [`IfcElementInverses`], [`IfcProductInverses`],
 /// [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_CoveringCeiling`, `Pset_CoveringCommon`,
+/// `Pset_CoveringFlooring`, `Qto_CoveringBaseQuantities`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCovering {
@@ -11738,6 +11897,11 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_CurtainWallCommon`, `Qto_CurtainWallQuantities`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCurtainWall {
@@ -11798,6 +11962,13 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DoorCommon`, `Pset_DoorWindowGlazingType`,
+/// `Qto_DoorBaseQuantities`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
+///
+/// Material constituents: `Lining`, `Framing`, `Glazing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDoor {
@@ -11871,6 +12042,13 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DoorCommon`, `Pset_DoorWindowGlazingType`,
+/// `Qto_DoorBaseQuantities`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
+///
+/// Material constituents: `Lining`, `Framing`, `Glazing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDoorStandardCase {
@@ -11944,6 +12122,14 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`, `Pset_FootingCommon`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Pset_ReinforcementBarCountOfIndependentFooting`,
+/// `Pset_ReinforcementBarPitchOfContinuousFooting`, `Qto_FootingBaseQuantities`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFooting {
@@ -12004,6 +12190,12 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`, `Pset_MemberCommon`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Qto_MemberBaseQuantities`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMember {
@@ -12066,6 +12258,12 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`, `Pset_MemberCommon`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Qto_MemberBaseQuantities`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMemberStandardCase {
@@ -12127,6 +12325,12 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`, `Pset_PileCommon`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Qto_PileBaseQuantities`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPile {
@@ -12190,6 +12394,12 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`, `Pset_PlateCommon`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Qto_PlateBaseQuantities`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPlate {
@@ -12252,6 +12462,12 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`, `Pset_PlateCommon`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Qto_PlateBaseQuantities`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPlateStandardCase {
@@ -12313,6 +12529,11 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`, `Pset_RailingCommon`,
+/// `Qto_RailingBaseQuantities`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRailing {
@@ -12373,6 +12594,14 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Pset_RampCommon`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
+///
+/// Parts: `IfcRampFlight`, `IfcSlab`, `IfcRailing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRamp {
@@ -12433,6 +12662,13 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Pset_RampFlightCommon`, `Qto_RampFlightBaseQuantities`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRampFlight {
@@ -12493,6 +12729,15 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Pset_RoofCommon`, `Qto_RoofBaseQuantities`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Parts: `IfcSlab`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRoof {
@@ -12553,6 +12798,11 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ShadingDeviceCommon`, `Pset_ShadingDevicePHistory`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcShadingDevice {
@@ -12613,6 +12863,13 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Pset_PrecastSlab`, `Pset_ReinforcementBarPitchOfSlab`, `Pset_SlabCommon`,
+/// `Qto_SlabBaseQuantities`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSlab {
@@ -12675,6 +12932,15 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Pset_PrecastSlab`, `Pset_ReinforcementBarPitchOfSlab`, `Pset_SlabCommon`,
+/// `Qto_SlabBaseQuantities`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
+///
+/// Parts: `IfcBeam`, `IfcPlate`, `IfcBuildingElementPart`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSlabElementedCase {
@@ -12737,6 +13003,13 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Pset_PrecastSlab`, `Pset_ReinforcementBarPitchOfSlab`, `Pset_SlabCommon`,
+/// `Qto_SlabBaseQuantities`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSlabStandardCase {
@@ -12798,6 +13071,14 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Pset_StairCommon`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
+///
+/// Parts: `IfcStairFlight`, `IfcSlab`, `IfcRailing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStair {
@@ -12858,6 +13139,13 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Pset_StairFlightCommon`, `Qto_StairFlightBaseQuantities`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStairFlight {
@@ -12930,6 +13218,13 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Pset_ReinforcementBarPitchOfWall`, `Pset_WallCommon`, `Qto_WallBaseQuantities`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWall {
@@ -12992,6 +13287,15 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Pset_ReinforcementBarPitchOfWall`, `Pset_WallCommon`, `Qto_WallBaseQuantities`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Parts: `IfcElementAssembly`, `IfcBuildingElementPart`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWallElementedCase {
@@ -13054,6 +13358,13 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Pset_ReinforcementBarPitchOfWall`, `Pset_WallCommon`, `Qto_WallBaseQuantities`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWallStandardCase {
@@ -13115,6 +13426,13 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DoorWindowGlazingType`, `Pset_WindowCommon`,
+/// `Qto_WindowBaseQuantities`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
+///
+/// Material constituents: `Lining`, `Framing`, `Glazing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWindow {
@@ -13188,6 +13506,13 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DoorWindowGlazingType`, `Pset_WindowCommon`,
+/// `Qto_WindowBaseQuantities`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
+///
+/// Material constituents: `Lining`, `Framing`, `Glazing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWindowStandardCase {
@@ -13260,6 +13585,12 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_CivilElementCommon`, `Pset_ConcreteElementGeneral`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCivilElement {
@@ -13315,6 +13646,11 @@ entity! {
 ///
 /// Inverses: [`IfcDistributionElementInverses`], [`IfcElementInverses`], [`IfcProductInverses`],
 /// [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDistributionElement {
@@ -13372,6 +13708,11 @@ entity! {
 /// Inverses: [`IfcDistributionControlElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDistributionControlElement {
@@ -13432,6 +13773,18 @@ entity! {
 /// Inverses: [`IfcDistributionControlElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ActuatorPHistory`, `Pset_ActuatorTypeCommon`,
+/// `Pset_ActuatorTypeElectricActuator`, `Pset_ActuatorTypeHydraulicActuator`,
+/// `Pset_ActuatorTypeLinearActuation`, `Pset_ActuatorTypePneumaticActuator`,
+/// `Pset_ActuatorTypeRotationalActuation`, `Qto_ActuatorBaseQuantities`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
+///
+/// Ports: `Input`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcActuator {
@@ -13495,6 +13848,16 @@ entity! {
 /// Inverses: [`IfcDistributionControlElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_AlarmPHistory`, `Pset_AlarmTypeCommon`,
+/// `Qto_AlarmBaseQuantities`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Input`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAlarm {
@@ -13558,6 +13921,20 @@ entity! {
 /// Inverses: [`IfcDistributionControlElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ControllerPHistory`, `Pset_ControllerTypeCommon`,
+/// `Pset_ControllerTypeFloating`, `Pset_ControllerTypeMultiPosition`,
+/// `Pset_ControllerTypeProgrammable`, `Pset_ControllerTypeProportional`,
+/// `Pset_ControllerTypeTwoPosition`, `Qto_ControllerBaseQuantities`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Input`, `Modifier`, `Output`, `Power`, `Control`, `Data`, `Input#1`, `Output#1`.
+///
+/// Material constituents: `Casing`.
+///
+/// Parts: `IfcController`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcController {
@@ -13621,6 +13998,17 @@ entity! {
 /// Inverses: [`IfcDistributionControlElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_FlowInstrumentPHistory`, `Pset_FlowInstrumentTypeCommon`,
+/// `Pset_FlowInstrumentTypePressureGauge`, `Pset_FlowInstrumentTypeThermometer`,
+/// `Qto_FlowInstrumentBaseQuantities`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Input`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFlowInstrument {
@@ -13685,6 +14073,21 @@ entity! {
 /// Inverses: [`IfcDistributionControlElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ProtectiveDeviceTrippingFunctionGCurve`,
+/// `Pset_ProtectiveDeviceTrippingFunctionICurve`, `Pset_ProtectiveDeviceTrippingFunctionLCurve`,
+/// `Pset_ProtectiveDeviceTrippingFunctionSCurve`,
+/// `Pset_ProtectiveDeviceTrippingUnitCurrentAdjustment`,
+/// `Pset_ProtectiveDeviceTrippingUnitTimeAdjustment`,
+/// `Pset_ProtectiveDeviceTrippingUnitTypeCommon`,
+/// `Pset_ProtectiveDeviceTrippingUnitTypeElectroMagnetic`,
+/// `Pset_ProtectiveDeviceTrippingUnitTypeElectronic`,
+/// `Pset_ProtectiveDeviceTrippingUnitTypeResidualCurrent`,
+/// `Pset_ProtectiveDeviceTrippingUnitTypeThermal`,
+/// `Qto_ProtectiveDeviceTrippingUnitBaseQuantities`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProtectiveDeviceTrippingUnit {
@@ -13748,6 +14151,24 @@ entity! {
 /// Inverses: [`IfcDistributionControlElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_SensorPHistory`, `Pset_SensorTypeCO2Sensor`,
+/// `Pset_SensorTypeCommon`, `Pset_SensorTypeConductanceSensor`, `Pset_SensorTypeContactSensor`,
+/// `Pset_SensorTypeFireSensor`, `Pset_SensorTypeFlowSensor`, `Pset_SensorTypeFrostSensor`,
+/// `Pset_SensorTypeGasSensor`, `Pset_SensorTypeHeatSensor`, `Pset_SensorTypeHumiditySensor`,
+/// `Pset_SensorTypeIdentifierSensor`, `Pset_SensorTypeIonConcentrationSensor`,
+/// `Pset_SensorTypeLevelSensor`, `Pset_SensorTypeLightSensor`, `Pset_SensorTypeMoistureSensor`,
+/// `Pset_SensorTypeMovementSensor`, `Pset_SensorTypePHSensor`, `Pset_SensorTypePressureSensor`,
+/// `Pset_SensorTypeRadiationSensor`, `Pset_SensorTypeRadioactivitySensor`,
+/// `Pset_SensorTypeSmokeSensor`, `Pset_SensorTypeSoundSensor`, `Pset_SensorTypeTemperatureSensor`,
+/// `Pset_SensorTypeWindSensor`, `Qto_SensorBaseQuantities`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Output`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSensor {
@@ -13811,6 +14232,17 @@ entity! {
 /// Inverses: [`IfcDistributionControlElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_UnitaryControlElementPHistory`,
+/// `Pset_UnitaryControlElementTypeCommon`, `Pset_UnitaryControlElementTypeIndicatorPanel`,
+/// `Pset_UnitaryControlElementTypeThermostat`, `Qto_UnitaryControlElementBaseQuantities`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
+///
+/// Ports: `Control`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcUnitaryControlElement {
@@ -13872,6 +14304,11 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDistributionFlowElement {
@@ -13933,6 +14370,20 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DistributionChamberElementCommon`,
+/// `Pset_DistributionChamberElementTypeFormedDuct`,
+/// `Pset_DistributionChamberElementTypeInspectionChamber`,
+/// `Pset_DistributionChamberElementTypeInspectionPit`,
+/// `Pset_DistributionChamberElementTypeManhole`, `Pset_DistributionChamberElementTypeMeterChamber`,
+/// `Pset_DistributionChamberElementTypeSump`, `Pset_DistributionChamberElementTypeTrench`,
+/// `Pset_DistributionChamberElementTypeValveChamber`,
+/// `Qto_DistributionChamberElementBaseQuantities`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
+///
+/// Material constituents: `Base`, `Cover`, `Fill`, `Wall`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDistributionChamberElement {
@@ -13995,6 +14446,11 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEnergyConversionDevice {
@@ -14057,6 +14513,17 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_AirToAirHeatRecoveryPHistory`,
+/// `Pset_AirToAirHeatRecoveryTypeCommon`, `Qto_AirToAirHeatRecoveryBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `AirInlet`, `AirOutlet`, `ExhaustInlet`, `ExhaustOutlet`.
+///
+/// Material constituents: `Casing`, `Media`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAirToAirHeatRecovery {
@@ -14122,6 +14589,17 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_BoilerPHistory`, `Pset_BoilerTypeCommon`,
+/// `Pset_BoilerTypeSteam`, `Pset_BoilerTypeWater`, `Qto_BoilerBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Gas`, `Exhaust`, `Condenser`, `Heating`, `ColdWater`, `HotWater`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBoiler {
@@ -14187,6 +14665,16 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_BurnerTypeCommon`, `Qto_BurnerBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Gas`.
+///
+/// Material constituents: `Casing`, `Fuel`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBurner {
@@ -14252,6 +14740,19 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ChillerPHistory`, `Pset_ChillerTypeCommon`,
+/// `Qto_ChillerBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Power`, `Control`, `ChilledWaterIn`, `ChilledWaterOut`, `VentilationIn`,
+/// `VentilationOut`, `CondenserWaterIn`, `CondenserWaterOut`.
+///
+/// Material constituents: `Casing`, `Refrigerant`.
+///
+/// Parts: `IfcDistributionElement`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcChiller {
@@ -14317,6 +14818,17 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_CoilOccurrence`, `Pset_CoilPHistory`, `Pset_CoilTypeCommon`,
+/// `Pset_CoilTypeHydronic`, `Qto_CoilBaseQuantities`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
+///
+/// Ports: `RefrigerantIn`, `RefrigerantOut`, `AirIn`, `AirOut`, `ChilledWaterIn`,
+/// `ChilledWaterOut`, `HeatingIn`, `HeatingOut`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCoil {
@@ -14382,6 +14894,17 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_CondenserPHistory`, `Pset_CondenserTypeCommon`,
+/// `Qto_CondenserBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `RefrigerantIn`, `RefrigerantOut`, `CompressedAirIn`, `CompressedAirOut`,
+/// `CondenserWaterIn`, `CondenserWaterOut`, `VentilationIn`, `VentilationOut`.
+///
+/// Material constituents: `Casing`, `Refrigerant`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCondenser {
@@ -14447,6 +14970,17 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_CooledBeamPHistory`, `Pset_CooledBeamPHistoryActive`,
+/// `Pset_CooledBeamTypeActive`, `Pset_CooledBeamTypeCommon`, `Qto_CooledBeamBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `ChilledWaterIn`, `ChilledWaterOut`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCooledBeam {
@@ -14512,6 +15046,18 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_CoolingTowerPHistory`, `Pset_CoolingTowerTypeCommon`,
+/// `Qto_CoolingTowerBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `CondenserWaterIn`, `CondenserWaterOut`.
+///
+/// Material constituents: `Casing`, `Fill`.
+///
+/// Parts: `IfcFan`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCoolingTower {
@@ -14577,6 +15123,18 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ElectricGeneratorTypeCommon`,
+/// `Qto_ElectricGeneratorBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Load`.
+///
+/// Material constituents: `Casing`.
+///
+/// Parts: `IfcEngine`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricGenerator {
@@ -14642,6 +15200,16 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ElectricMotorTypeCommon`, `Qto_ElectricMotorBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Line`, `Drive`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricMotor {
@@ -14707,6 +15275,16 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_EngineTypeCommon`, `Qto_EngineBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Fuel`, `Drive`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEngine {
@@ -14772,6 +15350,17 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_EvaporativeCoolerPHistory`,
+/// `Pset_EvaporativeCoolerTypeCommon`, `Qto_EvaporativeCoolerBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `WaterIn`, `AirIn`, `AirOut`.
+///
+/// Material constituents: `Casing`, `Media`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEvaporativeCooler {
@@ -14837,6 +15426,17 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_EvaporatorPHistory`, `Pset_EvaporatorTypeCommon`,
+/// `Qto_EvaporatorBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `RefrigerantIn`, `RefrigerantOut`, `AirIn`, `AirOut`, `ChilledWaterIn`,
+/// `ChilledWaterOut`.
+///
+/// Material constituents: `Casing`, `Refrigerant`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEvaporator {
@@ -14902,6 +15502,16 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_HeatExchangerTypeCommon`, `Pset_HeatExchangerTypePlate`,
+/// `Qto_HeatExchangerBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `HeatingInlet`, `HeatingOutlet`, `CoolingInlet`, `CoolingOutlet`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcHeatExchanger {
@@ -14967,6 +15577,16 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_HumidifierPHistory`, `Pset_HumidifierTypeCommon`,
+/// `Qto_HumidifierBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `WaterIn`, `AirIn`, `AirOut`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcHumidifier {
@@ -15032,6 +15652,16 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_MotorConnectionTypeCommon`,
+/// `Qto_MotorConnectionBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Motor`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMotorConnection {
@@ -15097,6 +15727,16 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_SolarDeviceTypeCommon`, `Qto_SolarDeviceBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Inlet`, `Outlet`, `Load`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSolarDevice {
@@ -15162,6 +15802,16 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_TransformerTypeCommon`, `Qto_TransformerBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Line`, `Load`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTransformer {
@@ -15227,6 +15877,16 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_TubeBundleTypeCommon`, `Pset_TubeBundleTypeFinned`,
+/// `Qto_TubeBundleBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Inlet`, `Outlet`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTubeBundle {
@@ -15292,6 +15952,20 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_UnitaryEquipmentTypeAirConditioningUnit`,
+/// `Pset_UnitaryEquipmentTypeAirHandler`, `Pset_UnitaryEquipmentTypeCommon`,
+/// `Qto_UnitaryEquipmentBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `ReturnAirIn`, `SupplyAirOut`, `OutsideAirIn`, `ExhaustAirOut`, `ChilledWaterIn`,
+/// `ChilledWaterOut`, `HeatingIn`, `HeatingOut`, `Power`, `Control`.
+///
+/// Material constituents: `Casing`.
+///
+/// Parts: `IfcDistributionElement`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcUnitaryEquipment {
@@ -15355,6 +16029,11 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFlowController {
@@ -15417,6 +16096,16 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_AirTerminalBoxPHistory`, `Pset_AirTerminalBoxTypeCommon`,
+/// `Qto_AirTerminalBoxTypeBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Inlet`, `Outlet`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAirTerminalBox {
@@ -15482,6 +16171,18 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DamperOccurrence`, `Pset_DamperPHistory`,
+/// `Pset_DamperTypeCommon`, `Pset_DamperTypeControlDamper`, `Pset_DamperTypeFireDamper`,
+/// `Pset_DamperTypeFireSmokeDamper`, `Pset_DamperTypeSmokeDamper`, `Qto_DamperBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `AirIn`, `AirOut`.
+///
+/// Material constituents: `Blade`, `Frame`, `Seal`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDamper {
@@ -15548,6 +16249,18 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ElectricDistributionBoardOccurrence`,
+/// `Pset_ElectricDistributionBoardTypeCommon`, `Qto_ElectricDistributionBoardBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Line`, `Ground`, `Circuit#1`, `Circuit#2`, `Circuit#3`, `Circuit#4`, `Circuit#5`,
+/// `Circuit#6`, `Circuit#7`, `Circuit#8`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricDistributionBoard {
@@ -15613,6 +16326,16 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ElectricTimeControlTypeCommon`,
+/// `Qto_ElectricTimeControlBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Line`, `Drive`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricTimeControl {
@@ -15678,6 +16401,17 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_FlowMeterOccurrence`, `Pset_FlowMeterTypeCommon`,
+/// `Pset_FlowMeterTypeEnergyMeter`, `Pset_FlowMeterTypeGasMeter`, `Pset_FlowMeterTypeOilMeter`,
+/// `Pset_FlowMeterTypeWaterMeter`, `Qto_FlowMeterBaseQuantities`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
+///
+/// Ports: `Inlet`, `Outlet`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFlowMeter {
@@ -15743,6 +16477,24 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ProtectiveDeviceBreakerUnitI2TCurve`,
+/// `Pset_ProtectiveDeviceBreakerUnitI2TFuseCurve`, `Pset_ProtectiveDeviceBreakerUnitIPICurve`,
+/// `Pset_ProtectiveDeviceBreakerUnitTypeMCB`,
+/// `Pset_ProtectiveDeviceBreakerUnitTypeMotorProtection`, `Pset_ProtectiveDeviceOccurrence`,
+/// `Pset_ProtectiveDeviceTrippingCurve`, `Pset_ProtectiveDeviceTypeCircuitBreaker`,
+/// `Pset_ProtectiveDeviceTypeCommon`, `Pset_ProtectiveDeviceTypeEarthLeakageCircuitBreaker`,
+/// `Pset_ProtectiveDeviceTypeFuseDisconnector`,
+/// `Pset_ProtectiveDeviceTypeResidualCurrentCircuitBreaker`,
+/// `Pset_ProtectiveDeviceTypeResidualCurrentSwitch`, `Pset_ProtectiveDeviceTypeVaristor`,
+/// `Qto_ProtectiveDeviceBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Line`, `Load`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProtectiveDevice {
@@ -15808,6 +16560,21 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_SwitchingDeviceTypeCommon`,
+/// `Pset_SwitchingDeviceTypeContactor`, `Pset_SwitchingDeviceTypeDimmerSwitch`,
+/// `Pset_SwitchingDeviceTypeEmergencyStop`, `Pset_SwitchingDeviceTypeKeypad`,
+/// `Pset_SwitchingDeviceTypeMomentarySwitch`, `Pset_SwitchingDeviceTypePHistory`,
+/// `Pset_SwitchingDeviceTypeSelectorSwitch`, `Pset_SwitchingDeviceTypeStarter`,
+/// `Pset_SwitchingDeviceTypeSwitchDisconnector`, `Pset_SwitchingDeviceTypeToggleSwitch`,
+/// `Qto_SwitchingDeviceBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Line`, `Load`.
+///
+/// Material constituents: `Casing`, `Conductor`, `Surface`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSwitchingDevice {
@@ -15873,6 +16640,19 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ValvePHistory`, `Pset_ValveTypeAirRelease`,
+/// `Pset_ValveTypeCommon`, `Pset_ValveTypeDrawOffCock`, `Pset_ValveTypeFaucet`,
+/// `Pset_ValveTypeFlushing`, `Pset_ValveTypeGasTap`, `Pset_ValveTypeIsolating`,
+/// `Pset_ValveTypeMixing`, `Pset_ValveTypePressureReducing`, `Pset_ValveTypePressureRelief`,
+/// `Qto_ValveBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Inlet`, `Outlet`, `Outlet#1`, `Outlet#2`, `Inlet#1`, `Inlet#2`.
+///
+/// Material constituents: `Casing`, `Operation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcValve {
@@ -15936,6 +16716,11 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFlowFitting {
@@ -15998,6 +16783,16 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_CableCarrierFittingTypeCommon`,
+/// `Qto_CableCarrierFittingBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Head`, `Tail`, `Left`, `Right`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCableCarrierFitting {
@@ -16063,6 +16858,14 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_CableFittingTypeCommon`, `Qto_CableFittingBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Input`, `Output`, `Output#1`, `Output#2`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCableFitting {
@@ -16128,6 +16931,14 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DuctFittingOccurrence`, `Pset_DuctFittingPHistory`,
+/// `Pset_DuctFittingTypeCommon`, `Qto_DuctFittingBaseQuantities`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
+///
+/// Ports: `Inlet`, `Outlet`, `Outlet#1`, `Outlet#2`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDuctFitting {
@@ -16193,6 +17004,16 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_JunctionBoxTypeCommon`, `Qto_JunctionBoxBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Material constituents: `Casing`.
+///
+/// Parts: `IfcDistributionFlowElement`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcJunctionBox {
@@ -16258,6 +17079,15 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_PipeFittingOccurrence`, `Pset_PipeFittingPHistory`,
+/// `Pset_PipeFittingTypeBend`, `Pset_PipeFittingTypeCommon`, `Pset_PipeFittingTypeJunction`,
+/// `Qto_PipeFittingBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Inlet`, `Outlet`, `Outlet#1`, `Outlet#2`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPipeFitting {
@@ -16321,6 +17151,11 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFlowMovingDevice {
@@ -16383,6 +17218,16 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_CompressorPHistory`, `Pset_CompressorTypeCommon`,
+/// `Qto_CompressorBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `RefrigerantIn`, `RefrigerantOut`.
+///
+/// Material constituents: `Casing`, `Refrigerant`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCompressor {
@@ -16448,6 +17293,16 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_FanCentrifugal`, `Pset_FanOccurrence`, `Pset_FanPHistory`,
+/// `Pset_FanTypeCommon`, `Qto_FanBaseQuantities`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
+///
+/// Ports: `AirIn`, `AirOut`.
+///
+/// Material constituents: `Casing`, `Wheel`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFan {
@@ -16513,6 +17368,16 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_PumpOccurrence`, `Pset_PumpPHistory`, `Pset_PumpTypeCommon`,
+/// `Qto_PumpBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Power`, `Inlet`, `Outlet`.
+///
+/// Material constituents: `Casing`, `Impeller`, `Seal`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPump {
@@ -16576,6 +17441,11 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFlowSegment {
@@ -16638,6 +17508,17 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_CableCarrierSegmentTypeCableLadderSegment`,
+/// `Pset_CableCarrierSegmentTypeCableTraySegment`,
+/// `Pset_CableCarrierSegmentTypeCableTrunkingSegment`, `Pset_CableCarrierSegmentTypeCommon`,
+/// `Pset_CableCarrierSegmentTypeConduitSegment`, `Qto_CableCarrierSegmentBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Head`, `Tail`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCableCarrierSegment {
@@ -16703,6 +17584,18 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_CableSegmentOccurrence`, `Pset_CableSegmentTypeBusBarSegment`,
+/// `Pset_CableSegmentTypeCableSegment`, `Pset_CableSegmentTypeCommon`,
+/// `Pset_CableSegmentTypeConductorSegment`, `Pset_CableSegmentTypeCoreSegment`,
+/// `Qto_CableSegmentBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Input`, `Output`.
+///
+/// Parts: `IfcCableSegment`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCableSegment {
@@ -16768,6 +17661,14 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DuctSegmentOccurrence`, `Pset_DuctSegmentPHistory`,
+/// `Pset_DuctSegmentTypeCommon`, `Qto_DuctSegmentBaseQuantities`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
+///
+/// Ports: `Inlet`, `Outlet`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDuctSegment {
@@ -16833,6 +17734,15 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_PipeConnectionFlanged`, `Pset_PipeSegmentOccurrence`,
+/// `Pset_PipeSegmentPHistory`, `Pset_PipeSegmentTypeCommon`, `Pset_PipeSegmentTypeCulvert`,
+/// `Pset_PipeSegmentTypeGutter`, `Qto_PipeSegmentBaseQuantities`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
+///
+/// Ports: `Inlet`, `Outlet`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPipeSegment {
@@ -16896,6 +17806,11 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFlowStorageDevice {
@@ -16959,6 +17874,17 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ElectricFlowStorageDevicePHistory`,
+/// `Pset_ElectricFlowStorageDeviceTypeCommon`, `Qto_ElectricFlowStorageDeviceBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Line`, `Load`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricFlowStorageDevice {
@@ -17024,6 +17950,17 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_TankOccurrence`, `Pset_TankPHistory`, `Pset_TankTypeCommon`,
+/// `Pset_TankTypeExpansion`, `Pset_TankTypePreformed`, `Pset_TankTypePressureVessel`,
+/// `Pset_TankTypeSectional`, `Qto_TankBaseQuantities`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
+///
+/// Ports: `Inlet`, `Outlet`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTank {
@@ -17087,6 +18024,11 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFlowTerminal {
@@ -17149,6 +18091,16 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_AirTerminalOccurrence`, `Pset_AirTerminalPHistory`,
+/// `Pset_AirTerminalTypeCommon`, `Qto_AirTerminalBaseQuantities`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
+///
+/// Ports: `Air`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAirTerminal {
@@ -17214,6 +18166,26 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_AudioVisualAppliancePHistory`,
+/// `Pset_AudioVisualApplianceTypeAmplifier`, `Pset_AudioVisualApplianceTypeCamera`,
+/// `Pset_AudioVisualApplianceTypeCommon`, `Pset_AudioVisualApplianceTypeDisplay`,
+/// `Pset_AudioVisualApplianceTypePlayer`, `Pset_AudioVisualApplianceTypeProjector`,
+/// `Pset_AudioVisualApplianceTypeReceiver`, `Pset_AudioVisualApplianceTypeSpeaker`,
+/// `Pset_AudioVisualApplianceTypeTuner`, `Qto_AudioVisualApplianceBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Power`, `Input`, `Speakers`, `Control`, `Network`, `Output`, `Input#1`, `Input#2`,
+/// `Input#3`, `Input#4`, `Input#5`, `Input#6`, `Input#7`, `Input#8`, `Output#1`, `Output#2`,
+/// `Speakers#1`, `Speakers#2`, `Output#3`, `Output#4`, `Output#5`, `Output#6`, `Output#7`,
+/// `Output#8`, `Phone`.
+///
+/// Material constituents: `Casing`.
+///
+/// Parts: `IfcAudioVisualAppliance`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAudioVisualAppliance {
@@ -17280,6 +18252,21 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_CommunicationsAppliancePHistory`,
+/// `Pset_CommunicationsApplianceTypeCommon`, `Qto_CommunicationsApplianceBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Power`, `Radio`, `Signal`, `Network`, `Device`, `Display`, `Phone`, `Internet`,
+/// `Television`, `Telephone`, `Input`, `Output`, `Uplink`, `WiFi`, `Link#1`, `Link#2`, `Link#3`,
+/// `Link#4`, `Link#5`, `Link#6`, `Link#7`, `Link#8`.
+///
+/// Material constituents: `Casing`.
+///
+/// Parts: `IfcAudioVisualAppliance`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCommunicationsAppliance {
@@ -17345,6 +18332,18 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ElectricAppliancePHistory`,
+/// `Pset_ElectricApplianceTypeCommon`, `Pset_ElectricApplianceTypeDishwasher`,
+/// `Pset_ElectricApplianceTypeElectricCooker`, `Qto_ElectricApplianceBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Power`, `HotWater`, `Drainage`, `ColdWater`, `Gas`, `Exhaust`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricAppliance {
@@ -17411,6 +18410,18 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_FireSuppressionTerminalTypeBreechingInlet`,
+/// `Pset_FireSuppressionTerminalTypeCommon`, `Pset_FireSuppressionTerminalTypeFireHydrant`,
+/// `Pset_FireSuppressionTerminalTypeHoseReel`, `Pset_FireSuppressionTerminalTypeSprinkler`,
+/// `Qto_FireSuppressionTerminalBaseQuantities`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
+///
+/// Ports: `Line`, `Hose`.
+///
+/// Material constituents: `Casing`, `Damping`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFireSuppressionTerminal {
@@ -17476,6 +18487,16 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_LampTypeCommon`, `Qto_LampBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Socket`.
+///
+/// Material constituents: `Bulb`, `Conductor`, `Filament`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLamp {
@@ -17541,6 +18562,17 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_LightFixtureTypeCommon`,
+/// `Pset_LightFixtureTypeSecurityLighting`, `Qto_LightFixtureBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Line`, `Socket`, `Socket#1`, `Socket#2`, `Socket#3`, `Socket#4`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLightFixture {
@@ -17606,6 +18638,16 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_MedicalDeviceTypeCommon`, `Qto_MedicalDeviceBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Power`, `Vacuum`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMedicalDevice {
@@ -17671,6 +18713,16 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_OutletTypeCommon`, `Qto_OutletBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Line#1`, `Line#2`, `Jack#1`, `Jack#2`.
+///
+/// Material constituents: `Casing`, `Conductor`, `Surface`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcOutlet {
@@ -17736,6 +18788,22 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_SanitaryTerminalTypeBath`, `Pset_SanitaryTerminalTypeBidet`,
+/// `Pset_SanitaryTerminalTypeCistern`, `Pset_SanitaryTerminalTypeCommon`,
+/// `Pset_SanitaryTerminalTypeSanitaryFountain`, `Pset_SanitaryTerminalTypeShower`,
+/// `Pset_SanitaryTerminalTypeSink`, `Pset_SanitaryTerminalTypeToiletPan`,
+/// `Pset_SanitaryTerminalTypeUrinal`, `Pset_SanitaryTerminalTypeWashHandBasin`,
+/// `Qto_SanitaryTerminalBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Drainage`, `ColdWater`, `HotWater`.
+///
+/// Material constituents: `Casing`.
+///
+/// Parts: `IfcValve`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSanitaryTerminal {
@@ -17801,6 +18869,17 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_SpaceHeaterPHistory`, `Pset_SpaceHeaterTypeCommon`,
+/// `Pset_SpaceHeaterTypeConvector`, `Pset_SpaceHeaterTypeRadiator`,
+/// `Qto_SpaceHeaterBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Power`, `Inlet`, `Outlet`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSpaceHeater {
@@ -17866,6 +18945,16 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_StackTerminalTypeCommon`, `Qto_StackTerminalBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Exhaust`, `Rain`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStackTerminal {
@@ -17931,6 +19020,19 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_WasteTerminalTypeCommon`, `Pset_WasteTerminalTypeFloorTrap`,
+/// `Pset_WasteTerminalTypeFloorWaste`, `Pset_WasteTerminalTypeGullySump`,
+/// `Pset_WasteTerminalTypeGullyTrap`, `Pset_WasteTerminalTypeRoofDrain`,
+/// `Pset_WasteTerminalTypeWasteDisposalUnit`, `Pset_WasteTerminalTypeWasteTrap`,
+/// `Qto_WasteTerminalBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Inlet`, `Outlet`.
+///
+/// Material constituents: `Casing`, `Cover`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWasteTerminal {
@@ -17994,6 +19096,11 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFlowTreatmentDevice {
@@ -18056,6 +19163,16 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DuctSilencerPHistory`, `Pset_DuctSilencerTypeCommon`,
+/// `Qto_DuctSilencerBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Inlet`, `Outlet`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDuctSilencer {
@@ -18121,6 +19238,17 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_FilterPHistory`, `Pset_FilterTypeAirParticleFilter`,
+/// `Pset_FilterTypeCommon`, `Pset_FilterTypeCompressedAirFilter`, `Pset_FilterTypeWaterFilter`,
+/// `Qto_FilterBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Inlet`, `Outlet`.
+///
+/// Material constituents: `Casing`, `Media`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFilter {
@@ -18186,6 +19314,16 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_InterceptorTypeCommon`, `Qto_InterceptorBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Inlet`, `Outlet`.
+///
+/// Material constituents: `Casing`, `Cover`, `Strainer`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcInterceptor {
@@ -18248,6 +19386,13 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ElementAssemblyCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Parts: `IfcMember`, `IfcPlate`, `IfcElementComponent`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElementAssembly {
@@ -18310,6 +19455,11 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ElementComponentCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBuildingElementPart {
@@ -18370,6 +19520,15 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DiscreteAccessoryColumnShoe`,
+/// `Pset_DiscreteAccessoryCornerFixingPlate`, `Pset_DiscreteAccessoryDiagonalTrussConnector`,
+/// `Pset_DiscreteAccessoryEdgeFixingPlate`, `Pset_DiscreteAccessoryFixingSocket`,
+/// `Pset_DiscreteAccessoryLadderTrussConnector`, `Pset_DiscreteAccessoryStandardFixingPlate`,
+/// `Pset_DiscreteAccessoryWireLoop`, `Pset_ElementComponentCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDiscreteAccessory {
@@ -18430,6 +19589,11 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_FastenerWeld`, `Pset_ElementComponentCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFastener {
@@ -18490,6 +19654,12 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_MechanicalFastenerAnchorBolt`, `Pset_MechanicalFastenerBolt`,
+/// `Pset_MechanicalFastenerCommon`, `Qto_MechanicalFastenerBaseQuantities`,
+/// `Pset_ElementComponentCommon`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMechanicalFastener {
@@ -18557,6 +19727,11 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ReinforcingBarCommon`, `Qto_ReinforcingElementBaseQuantities`,
+/// `Pset_ElementComponentCommon`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcReinforcingBar {
@@ -18634,6 +19809,12 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ReinforcingMeshCommon`,
+/// `Qto_ReinforcingElementBaseQuantities`, `Pset_ElementComponentCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcReinforcingMesh {
@@ -18723,6 +19904,11 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_TendonCommon`, `Qto_ReinforcingElementBaseQuantities`,
+/// `Pset_ElementComponentCommon`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTendon {
@@ -18809,6 +19995,11 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_TendonAnchorCommon`, `Qto_ReinforcingElementBaseQuantities`,
+/// `Pset_ElementComponentCommon`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTendonAnchor {
@@ -18873,6 +20064,14 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_VibrationIsolatorTypeCommon`,
+/// `Qto_VibrationIsolatorBaseQuantities`, `Pset_ElementComponentCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Material constituents: `Casing`, `Damping`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcVibrationIsolator {
@@ -18933,6 +20132,11 @@ entity! {
 ///
 /// Inverses: [`IfcFeatureElementAdditionInverses`], [`IfcElementInverses`], [`IfcProductInverses`],
 /// [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Qto_ProjectionElementBaseQuantities`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProjectionElement {
@@ -18996,6 +20200,11 @@ entity! {
 /// Inverses: [`IfcOpeningElementInverses`], [`IfcFeatureElementSubtractionInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_OpeningElementCommon`, `Qto_OpeningElementBaseQuantities`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcOpeningElement {
@@ -19061,6 +20270,11 @@ entity! {
 /// Inverses: [`IfcOpeningElementInverses`], [`IfcFeatureElementSubtractionInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_OpeningElementCommon`, `Qto_OpeningElementBaseQuantities`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcOpeningStandardCase {
@@ -19124,6 +20338,10 @@ entity! {
 ///
 /// Inverses: [`IfcFeatureElementSubtractionInverses`], [`IfcElementInverses`],
 /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcVoidingFeature {
@@ -19184,6 +20402,10 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSurfaceFeature {
@@ -19243,6 +20465,10 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFurnishingElement {
@@ -19300,6 +20526,16 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_FurnitureTypeChair`, `Pset_FurnitureTypeCommon`,
+/// `Pset_FurnitureTypeDesk`, `Pset_FurnitureTypeFileCabinet`, `Pset_FurnitureTypeTable`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Material constituents: `Finish`, `Frame`, `Hardware`, `Padding`, `Panel`.
+///
+/// Parts: `IfcSystemFurnitureElement`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFurniture {
@@ -19360,6 +20596,14 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_SystemFurnitureElementTypeCommon`,
+/// `Pset_SystemFurnitureElementTypePanel`, `Pset_SystemFurnitureElementTypeWorkSurface`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Material constituents: `Finish`, `Frame`, `Hardware`, `Padding`, `Panel`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSystemFurnitureElement {
@@ -19420,6 +20664,10 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcGeographicElement {
@@ -19479,6 +20727,11 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_TransportElementCommon`, `Pset_TransportElementElevator`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTransportElement {
@@ -19537,6 +20790,10 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcVirtualElement {
@@ -19653,6 +20910,11 @@ entity! {
 ///
 /// Inverses: [`IfcPortInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DistributionPortCommon`, `Pset_DistributionPortPHistoryCable`,
+/// `Pset_DistributionPortPHistoryDuct`, `Pset_DistributionPortPHistoryPipe`,
+/// `Pset_DistributionPortTypeCable`, `Pset_DistributionPortTypeDuct`,
+/// `Pset_DistributionPortTypePipe`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDistributionPort {
@@ -19770,6 +21032,8 @@ entity! {
 ///
 /// Inverses: [`IfcExternalSpatialElementInverses`], [`IfcSpatialElementInverses`],
 /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ThermalLoadAggregate`, `Pset_ThermalLoadDesignCriteria`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcExternalSpatialElement {
@@ -19830,6 +21094,11 @@ entity! {
 ///
 /// Inverses: [`IfcSpatialElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_BuildingCommon`, `Pset_BuildingUse`,
+/// `Pset_BuildingUseAdjacent`, `Pset_OutsideDesignCriteria`, `Pset_UtilityConsumptionPHistory`,
+/// `Qto_BuildingBaseQuantities`, `Pset_PropertyAgreement`, `Pset_ThermalLoadAggregate`,
+/// `Pset_ThermalLoadDesignCriteria`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBuilding {
@@ -19899,6 +21168,9 @@ entity! {
 ///
 /// Inverses: [`IfcSpatialElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_BuildingStoreyCommon`, `Qto_BuildingStoreyBaseQuantities`,
+/// `Pset_PropertyAgreement`, `Pset_ThermalLoadAggregate`, `Pset_ThermalLoadDesignCriteria`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBuildingStorey {
@@ -19962,6 +21234,10 @@ entity! {
 ///
 /// Inverses: [`IfcSpatialElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_LandRegistration`, `Pset_SiteCommon`,
+/// `Qto_SiteBaseQuantities`, `Pset_PropertyAgreement`, `Pset_ThermalLoadAggregate`,
+/// `Pset_ThermalLoadDesignCriteria`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSite {
@@ -20038,6 +21314,13 @@ entity! {
 ///
 /// Inverses: [`IfcSpaceInverses`], [`IfcSpatialElementInverses`], [`IfcProductInverses`],
 /// [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_AirSideSystemInformation`, `Pset_SpaceCommon`,
+/// `Pset_SpaceCoveringRequirements`, `Pset_SpaceFireSafetyRequirements`,
+/// `Pset_SpaceLightingRequirements`, `Pset_SpaceOccupancyRequirements`, `Pset_SpaceParking`,
+/// `Pset_SpaceThermalDesign`, `Pset_SpaceThermalLoad`, `Pset_SpaceThermalLoadPHistory`,
+/// `Pset_SpaceThermalPHistory`, `Pset_SpaceThermalRequirements`, `Qto_SpaceBaseQuantities`,
+/// `Pset_PropertyAgreement`, `Pset_ThermalLoadAggregate`, `Pset_ThermalLoadDesignCriteria`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSpace {
@@ -20104,6 +21387,11 @@ entity! {
 ///
 /// Inverses: [`IfcSpatialElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_AirSideSystemInformation`, `Pset_SpaceFireSafetyRequirements`,
+/// `Pset_SpaceLightingRequirements`, `Pset_SpaceOccupancyRequirements`,
+/// `Pset_SpaceThermalRequirements`, `Pset_SpatialZoneCommon`, `Pset_ThermalLoadAggregate`,
+/// `Pset_ThermalLoadDesignCriteria`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSpatialZone {
@@ -21061,6 +22349,8 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralMemberInverses`], [`IfcStructuralItemInverses`],
 /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_StructuralSurfaceMemberVaryingThickness`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralSurfaceMemberVarying {
@@ -21120,6 +22410,9 @@ entity! {
 /// `IfcConstructionEquipmentResource.CorrectPredefinedType`.
 ///
 /// Inverses: [`IfcResourceInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Qto_ConstructionEquipmentResourceBaseQuantities`,
+/// `Pset_ConstructionResource`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcConstructionEquipmentResource {
@@ -21183,6 +22476,9 @@ entity! {
 /// `IfcConstructionMaterialResource.CorrectPredefinedType`.
 ///
 /// Inverses: [`IfcResourceInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Qto_ConstructionMaterialResourceBaseQuantities`,
+/// `Pset_ConstructionResource`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcConstructionMaterialResource {
@@ -21246,6 +22542,8 @@ entity! {
 /// `IfcConstructionProductResource.CorrectPredefinedType`.
 ///
 /// Inverses: [`IfcResourceInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConstructionResource`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcConstructionProductResource {
@@ -21309,6 +22607,8 @@ entity! {
 /// `IfcCrewResource.CorrectPredefinedType`.
 ///
 /// Inverses: [`IfcResourceInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConstructionResource`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCrewResource {
@@ -21372,6 +22672,8 @@ entity! {
 /// `IfcLaborResource.CorrectPredefinedType`.
 ///
 /// Inverses: [`IfcResourceInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Qto_LaborResourceBaseQuantities`, `Pset_ConstructionResource`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLaborResource {
@@ -21435,6 +22737,8 @@ entity! {
 /// `IfcSubContractResource.CorrectPredefinedType`.
 ///
 /// Inverses: [`IfcResourceInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConstructionResource`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSubContractResource {
@@ -21541,6 +22845,8 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProcessInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEventType {
@@ -21606,6 +22912,8 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProcessInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProcedureType {
@@ -21665,6 +22973,8 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProcessInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_PackingInstructions`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTaskType {
@@ -21781,6 +23091,13 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DoorCommon`, `Pset_DoorWindowGlazingType`,
+/// `Qto_DoorBaseQuantities`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
+///
+/// Material constituents: `Lining`, `Framing`, `Glazing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDoorStyle {
@@ -21848,6 +23165,13 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_BeamCommon`, `Pset_ConcreteElementGeneral`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Pset_ReinforcementBarPitchOfBeam`, `Qto_BeamBaseQuantities`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBeamType {
@@ -21911,6 +23235,13 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_BuildingElementProxyCommon`,
+/// `Pset_BuildingElementProxyProvisionForVoid`, `Pset_ConcreteElementGeneral`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Qto_BuildingElementProxyQuantities`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBuildingElementProxyType {
@@ -21974,6 +23305,12 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ChimneyCommon`, `Pset_ConcreteElementGeneral`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Qto_ChimneyBaseQuantities`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcChimneyType {
@@ -22037,6 +23374,13 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ColumnCommon`, `Pset_ConcreteElementGeneral`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Pset_ReinforcementBarPitchOfColumn`, `Qto_ColumnBaseQuantities`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcColumnType {
@@ -22100,6 +23444,12 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_CoveringCeiling`, `Pset_CoveringCommon`,
+/// `Pset_CoveringFlooring`, `Qto_CoveringBaseQuantities`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCoveringType {
@@ -22163,6 +23513,11 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_CurtainWallCommon`, `Qto_CurtainWallQuantities`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCurtainWallType {
@@ -22226,6 +23581,13 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DoorCommon`, `Pset_DoorWindowGlazingType`,
+/// `Qto_DoorBaseQuantities`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
+///
+/// Material constituents: `Lining`, `Framing`, `Glazing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDoorType {
@@ -22298,6 +23660,14 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`, `Pset_FootingCommon`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Pset_ReinforcementBarCountOfIndependentFooting`,
+/// `Pset_ReinforcementBarPitchOfContinuousFooting`, `Qto_FootingBaseQuantities`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFootingType {
@@ -22361,6 +23731,12 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`, `Pset_MemberCommon`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Qto_MemberBaseQuantities`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMemberType {
@@ -22424,6 +23800,12 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`, `Pset_PileCommon`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Qto_PileBaseQuantities`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPileType {
@@ -22487,6 +23869,12 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`, `Pset_PlateCommon`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Qto_PlateBaseQuantities`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPlateType {
@@ -22550,6 +23938,11 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`, `Pset_RailingCommon`,
+/// `Qto_RailingBaseQuantities`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRailingType {
@@ -22613,6 +24006,13 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Pset_RampFlightCommon`, `Qto_RampFlightBaseQuantities`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRampFlightType {
@@ -22676,6 +24076,14 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Pset_RampCommon`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
+///
+/// Parts: `IfcRampFlight`, `IfcSlab`, `IfcRailing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRampType {
@@ -22739,6 +24147,15 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Pset_RoofCommon`, `Qto_RoofBaseQuantities`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Parts: `IfcSlab`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRoofType {
@@ -22802,6 +24219,11 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ShadingDeviceCommon`, `Pset_ShadingDevicePHistory`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcShadingDeviceType {
@@ -22865,6 +24287,13 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Pset_PrecastSlab`, `Pset_ReinforcementBarPitchOfSlab`, `Pset_SlabCommon`,
+/// `Qto_SlabBaseQuantities`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSlabType {
@@ -22928,6 +24357,13 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Pset_StairFlightCommon`, `Qto_StairFlightBaseQuantities`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStairFlightType {
@@ -22991,6 +24427,14 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Pset_StairCommon`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
+///
+/// Parts: `IfcStairFlight`, `IfcSlab`, `IfcRailing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStairType {
@@ -23054,6 +24498,13 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Pset_ReinforcementBarPitchOfWall`, `Pset_WallCommon`, `Qto_WallBaseQuantities`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWallType {
@@ -23117,6 +24568,13 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DoorWindowGlazingType`, `Pset_WindowCommon`,
+/// `Qto_WindowBaseQuantities`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
+///
+/// Material constituents: `Lining`, `Framing`, `Glazing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWindowType {
@@ -23188,6 +24646,12 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_CivilElementCommon`, `Pset_ConcreteElementGeneral`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCivilElementType {
@@ -23246,6 +24710,11 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDistributionElementType {
@@ -23307,6 +24776,18 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ActuatorPHistory`, `Pset_ActuatorTypeCommon`,
+/// `Pset_ActuatorTypeElectricActuator`, `Pset_ActuatorTypeHydraulicActuator`,
+/// `Pset_ActuatorTypeLinearActuation`, `Pset_ActuatorTypePneumaticActuator`,
+/// `Pset_ActuatorTypeRotationalActuation`, `Qto_ActuatorBaseQuantities`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
+///
+/// Ports: `Input`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcActuatorType {
@@ -23372,6 +24853,16 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_AlarmPHistory`, `Pset_AlarmTypeCommon`,
+/// `Qto_AlarmBaseQuantities`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Input`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAlarmType {
@@ -23437,6 +24928,20 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ControllerPHistory`, `Pset_ControllerTypeCommon`,
+/// `Pset_ControllerTypeFloating`, `Pset_ControllerTypeMultiPosition`,
+/// `Pset_ControllerTypeProgrammable`, `Pset_ControllerTypeProportional`,
+/// `Pset_ControllerTypeTwoPosition`, `Qto_ControllerBaseQuantities`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Input`, `Modifier`, `Output`, `Power`, `Control`, `Data`, `Input#1`, `Output#1`.
+///
+/// Material constituents: `Casing`.
+///
+/// Parts: `IfcController`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcControllerType {
@@ -23502,6 +25007,17 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_FlowInstrumentPHistory`, `Pset_FlowInstrumentTypeCommon`,
+/// `Pset_FlowInstrumentTypePressureGauge`, `Pset_FlowInstrumentTypeThermometer`,
+/// `Qto_FlowInstrumentBaseQuantities`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Input`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFlowInstrumentType {
@@ -23568,6 +25084,21 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ProtectiveDeviceTrippingFunctionGCurve`,
+/// `Pset_ProtectiveDeviceTrippingFunctionICurve`, `Pset_ProtectiveDeviceTrippingFunctionLCurve`,
+/// `Pset_ProtectiveDeviceTrippingFunctionSCurve`,
+/// `Pset_ProtectiveDeviceTrippingUnitCurrentAdjustment`,
+/// `Pset_ProtectiveDeviceTrippingUnitTimeAdjustment`,
+/// `Pset_ProtectiveDeviceTrippingUnitTypeCommon`,
+/// `Pset_ProtectiveDeviceTrippingUnitTypeElectroMagnetic`,
+/// `Pset_ProtectiveDeviceTrippingUnitTypeElectronic`,
+/// `Pset_ProtectiveDeviceTrippingUnitTypeResidualCurrent`,
+/// `Pset_ProtectiveDeviceTrippingUnitTypeThermal`,
+/// `Qto_ProtectiveDeviceTrippingUnitBaseQuantities`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProtectiveDeviceTrippingUnitType {
@@ -23633,6 +25164,24 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_SensorPHistory`, `Pset_SensorTypeCO2Sensor`,
+/// `Pset_SensorTypeCommon`, `Pset_SensorTypeConductanceSensor`, `Pset_SensorTypeContactSensor`,
+/// `Pset_SensorTypeFireSensor`, `Pset_SensorTypeFlowSensor`, `Pset_SensorTypeFrostSensor`,
+/// `Pset_SensorTypeGasSensor`, `Pset_SensorTypeHeatSensor`, `Pset_SensorTypeHumiditySensor`,
+/// `Pset_SensorTypeIdentifierSensor`, `Pset_SensorTypeIonConcentrationSensor`,
+/// `Pset_SensorTypeLevelSensor`, `Pset_SensorTypeLightSensor`, `Pset_SensorTypeMoistureSensor`,
+/// `Pset_SensorTypeMovementSensor`, `Pset_SensorTypePHSensor`, `Pset_SensorTypePressureSensor`,
+/// `Pset_SensorTypeRadiationSensor`, `Pset_SensorTypeRadioactivitySensor`,
+/// `Pset_SensorTypeSmokeSensor`, `Pset_SensorTypeSoundSensor`, `Pset_SensorTypeTemperatureSensor`,
+/// `Pset_SensorTypeWindSensor`, `Qto_SensorBaseQuantities`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Output`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSensorType {
@@ -23698,6 +25247,17 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_UnitaryControlElementPHistory`,
+/// `Pset_UnitaryControlElementTypeCommon`, `Pset_UnitaryControlElementTypeIndicatorPanel`,
+/// `Pset_UnitaryControlElementTypeThermostat`, `Qto_UnitaryControlElementBaseQuantities`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
+///
+/// Ports: `Control`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcUnitaryControlElementType {
@@ -23764,6 +25324,20 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DistributionChamberElementCommon`,
+/// `Pset_DistributionChamberElementTypeFormedDuct`,
+/// `Pset_DistributionChamberElementTypeInspectionChamber`,
+/// `Pset_DistributionChamberElementTypeInspectionPit`,
+/// `Pset_DistributionChamberElementTypeManhole`, `Pset_DistributionChamberElementTypeMeterChamber`,
+/// `Pset_DistributionChamberElementTypeSump`, `Pset_DistributionChamberElementTypeTrench`,
+/// `Pset_DistributionChamberElementTypeValveChamber`,
+/// `Qto_DistributionChamberElementBaseQuantities`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
+///
+/// Material constituents: `Base`, `Cover`, `Fill`, `Wall`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDistributionChamberElementType {
@@ -23830,6 +25404,17 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_AirToAirHeatRecoveryPHistory`,
+/// `Pset_AirToAirHeatRecoveryTypeCommon`, `Qto_AirToAirHeatRecoveryBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `AirInlet`, `AirOutlet`, `ExhaustInlet`, `ExhaustOutlet`.
+///
+/// Material constituents: `Casing`, `Media`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAirToAirHeatRecoveryType {
@@ -23897,6 +25482,17 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_BoilerPHistory`, `Pset_BoilerTypeCommon`,
+/// `Pset_BoilerTypeSteam`, `Pset_BoilerTypeWater`, `Qto_BoilerBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Gas`, `Exhaust`, `Condenser`, `Heating`, `ColdWater`, `HotWater`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBoilerType {
@@ -23964,6 +25560,16 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_BurnerTypeCommon`, `Qto_BurnerBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Gas`.
+///
+/// Material constituents: `Casing`, `Fuel`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBurnerType {
@@ -24031,6 +25637,19 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ChillerPHistory`, `Pset_ChillerTypeCommon`,
+/// `Qto_ChillerBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Power`, `Control`, `ChilledWaterIn`, `ChilledWaterOut`, `VentilationIn`,
+/// `VentilationOut`, `CondenserWaterIn`, `CondenserWaterOut`.
+///
+/// Material constituents: `Casing`, `Refrigerant`.
+///
+/// Parts: `IfcDistributionElement`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcChillerType {
@@ -24098,6 +25717,17 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_CoilOccurrence`, `Pset_CoilPHistory`, `Pset_CoilTypeCommon`,
+/// `Pset_CoilTypeHydronic`, `Qto_CoilBaseQuantities`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
+///
+/// Ports: `RefrigerantIn`, `RefrigerantOut`, `AirIn`, `AirOut`, `ChilledWaterIn`,
+/// `ChilledWaterOut`, `HeatingIn`, `HeatingOut`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCoilType {
@@ -24165,6 +25795,17 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_CondenserPHistory`, `Pset_CondenserTypeCommon`,
+/// `Qto_CondenserBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `RefrigerantIn`, `RefrigerantOut`, `CompressedAirIn`, `CompressedAirOut`,
+/// `CondenserWaterIn`, `CondenserWaterOut`, `VentilationIn`, `VentilationOut`.
+///
+/// Material constituents: `Casing`, `Refrigerant`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCondenserType {
@@ -24232,6 +25873,17 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_CooledBeamPHistory`, `Pset_CooledBeamPHistoryActive`,
+/// `Pset_CooledBeamTypeActive`, `Pset_CooledBeamTypeCommon`, `Qto_CooledBeamBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `ChilledWaterIn`, `ChilledWaterOut`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCooledBeamType {
@@ -24299,6 +25951,18 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_CoolingTowerPHistory`, `Pset_CoolingTowerTypeCommon`,
+/// `Qto_CoolingTowerBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `CondenserWaterIn`, `CondenserWaterOut`.
+///
+/// Material constituents: `Casing`, `Fill`.
+///
+/// Parts: `IfcFan`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCoolingTowerType {
@@ -24366,6 +26030,18 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ElectricGeneratorTypeCommon`,
+/// `Qto_ElectricGeneratorBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Load`.
+///
+/// Material constituents: `Casing`.
+///
+/// Parts: `IfcEngine`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricGeneratorType {
@@ -24433,6 +26109,16 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ElectricMotorTypeCommon`, `Qto_ElectricMotorBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Line`, `Drive`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricMotorType {
@@ -24500,6 +26186,16 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_EngineTypeCommon`, `Qto_EngineBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Fuel`, `Drive`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEngineType {
@@ -24567,6 +26263,17 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_EvaporativeCoolerPHistory`,
+/// `Pset_EvaporativeCoolerTypeCommon`, `Qto_EvaporativeCoolerBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `WaterIn`, `AirIn`, `AirOut`.
+///
+/// Material constituents: `Casing`, `Media`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEvaporativeCoolerType {
@@ -24634,6 +26341,17 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_EvaporatorPHistory`, `Pset_EvaporatorTypeCommon`,
+/// `Qto_EvaporatorBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `RefrigerantIn`, `RefrigerantOut`, `AirIn`, `AirOut`, `ChilledWaterIn`,
+/// `ChilledWaterOut`.
+///
+/// Material constituents: `Casing`, `Refrigerant`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEvaporatorType {
@@ -24701,6 +26419,16 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_HeatExchangerTypeCommon`, `Pset_HeatExchangerTypePlate`,
+/// `Qto_HeatExchangerBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `HeatingInlet`, `HeatingOutlet`, `CoolingInlet`, `CoolingOutlet`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcHeatExchangerType {
@@ -24768,6 +26496,16 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_HumidifierPHistory`, `Pset_HumidifierTypeCommon`,
+/// `Qto_HumidifierBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `WaterIn`, `AirIn`, `AirOut`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcHumidifierType {
@@ -24835,6 +26573,16 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_MotorConnectionTypeCommon`,
+/// `Qto_MotorConnectionBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Motor`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMotorConnectionType {
@@ -24902,6 +26650,16 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_SolarDeviceTypeCommon`, `Qto_SolarDeviceBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Inlet`, `Outlet`, `Load`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSolarDeviceType {
@@ -24969,6 +26727,16 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_TransformerTypeCommon`, `Qto_TransformerBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Line`, `Load`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTransformerType {
@@ -25036,6 +26804,16 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_TubeBundleTypeCommon`, `Pset_TubeBundleTypeFinned`,
+/// `Qto_TubeBundleBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Inlet`, `Outlet`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTubeBundleType {
@@ -25103,6 +26881,20 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_UnitaryEquipmentTypeAirConditioningUnit`,
+/// `Pset_UnitaryEquipmentTypeAirHandler`, `Pset_UnitaryEquipmentTypeCommon`,
+/// `Qto_UnitaryEquipmentBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `ReturnAirIn`, `SupplyAirOut`, `OutsideAirIn`, `ExhaustAirOut`, `ChilledWaterIn`,
+/// `ChilledWaterOut`, `HeatingIn`, `HeatingOut`, `Power`, `Control`.
+///
+/// Material constituents: `Casing`.
+///
+/// Parts: `IfcDistributionElement`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcUnitaryEquipmentType {
@@ -25170,6 +26962,16 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_AirTerminalBoxPHistory`, `Pset_AirTerminalBoxTypeCommon`,
+/// `Qto_AirTerminalBoxTypeBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Inlet`, `Outlet`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAirTerminalBoxType {
@@ -25237,6 +27039,18 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DamperOccurrence`, `Pset_DamperPHistory`,
+/// `Pset_DamperTypeCommon`, `Pset_DamperTypeControlDamper`, `Pset_DamperTypeFireDamper`,
+/// `Pset_DamperTypeFireSmokeDamper`, `Pset_DamperTypeSmokeDamper`, `Qto_DamperBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `AirIn`, `AirOut`.
+///
+/// Material constituents: `Blade`, `Frame`, `Seal`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDamperType {
@@ -25304,6 +27118,18 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ElectricDistributionBoardOccurrence`,
+/// `Pset_ElectricDistributionBoardTypeCommon`, `Qto_ElectricDistributionBoardBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Line`, `Ground`, `Circuit#1`, `Circuit#2`, `Circuit#3`, `Circuit#4`, `Circuit#5`,
+/// `Circuit#6`, `Circuit#7`, `Circuit#8`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricDistributionBoardType {
@@ -25371,6 +27197,16 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ElectricTimeControlTypeCommon`,
+/// `Qto_ElectricTimeControlBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Line`, `Drive`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricTimeControlType {
@@ -25438,6 +27274,17 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_FlowMeterOccurrence`, `Pset_FlowMeterTypeCommon`,
+/// `Pset_FlowMeterTypeEnergyMeter`, `Pset_FlowMeterTypeGasMeter`, `Pset_FlowMeterTypeOilMeter`,
+/// `Pset_FlowMeterTypeWaterMeter`, `Qto_FlowMeterBaseQuantities`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
+///
+/// Ports: `Inlet`, `Outlet`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFlowMeterType {
@@ -25505,6 +27352,24 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ProtectiveDeviceBreakerUnitI2TCurve`,
+/// `Pset_ProtectiveDeviceBreakerUnitI2TFuseCurve`, `Pset_ProtectiveDeviceBreakerUnitIPICurve`,
+/// `Pset_ProtectiveDeviceBreakerUnitTypeMCB`,
+/// `Pset_ProtectiveDeviceBreakerUnitTypeMotorProtection`, `Pset_ProtectiveDeviceOccurrence`,
+/// `Pset_ProtectiveDeviceTrippingCurve`, `Pset_ProtectiveDeviceTypeCircuitBreaker`,
+/// `Pset_ProtectiveDeviceTypeCommon`, `Pset_ProtectiveDeviceTypeEarthLeakageCircuitBreaker`,
+/// `Pset_ProtectiveDeviceTypeFuseDisconnector`,
+/// `Pset_ProtectiveDeviceTypeResidualCurrentCircuitBreaker`,
+/// `Pset_ProtectiveDeviceTypeResidualCurrentSwitch`, `Pset_ProtectiveDeviceTypeVaristor`,
+/// `Qto_ProtectiveDeviceBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Line`, `Load`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProtectiveDeviceType {
@@ -25572,6 +27437,21 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_SwitchingDeviceTypeCommon`,
+/// `Pset_SwitchingDeviceTypeContactor`, `Pset_SwitchingDeviceTypeDimmerSwitch`,
+/// `Pset_SwitchingDeviceTypeEmergencyStop`, `Pset_SwitchingDeviceTypeKeypad`,
+/// `Pset_SwitchingDeviceTypeMomentarySwitch`, `Pset_SwitchingDeviceTypePHistory`,
+/// `Pset_SwitchingDeviceTypeSelectorSwitch`, `Pset_SwitchingDeviceTypeStarter`,
+/// `Pset_SwitchingDeviceTypeSwitchDisconnector`, `Pset_SwitchingDeviceTypeToggleSwitch`,
+/// `Qto_SwitchingDeviceBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Line`, `Load`.
+///
+/// Material constituents: `Casing`, `Conductor`, `Surface`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSwitchingDeviceType {
@@ -25639,6 +27519,19 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ValvePHistory`, `Pset_ValveTypeAirRelease`,
+/// `Pset_ValveTypeCommon`, `Pset_ValveTypeDrawOffCock`, `Pset_ValveTypeFaucet`,
+/// `Pset_ValveTypeFlushing`, `Pset_ValveTypeGasTap`, `Pset_ValveTypeIsolating`,
+/// `Pset_ValveTypeMixing`, `Pset_ValveTypePressureReducing`, `Pset_ValveTypePressureRelief`,
+/// `Qto_ValveBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Inlet`, `Outlet`, `Outlet#1`, `Outlet#2`, `Inlet#1`, `Inlet#2`.
+///
+/// Material constituents: `Casing`, `Operation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcValveType {
@@ -25706,6 +27599,16 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_CableCarrierFittingTypeCommon`,
+/// `Qto_CableCarrierFittingBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Head`, `Tail`, `Left`, `Right`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCableCarrierFittingType {
@@ -25773,6 +27676,14 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_CableFittingTypeCommon`, `Qto_CableFittingBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Input`, `Output`, `Output#1`, `Output#2`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCableFittingType {
@@ -25840,6 +27751,14 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DuctFittingOccurrence`, `Pset_DuctFittingPHistory`,
+/// `Pset_DuctFittingTypeCommon`, `Qto_DuctFittingBaseQuantities`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
+///
+/// Ports: `Inlet`, `Outlet`, `Outlet#1`, `Outlet#2`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDuctFittingType {
@@ -25907,6 +27826,16 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_JunctionBoxTypeCommon`, `Qto_JunctionBoxBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Material constituents: `Casing`.
+///
+/// Parts: `IfcDistributionFlowElement`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcJunctionBoxType {
@@ -25974,6 +27903,15 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_PipeFittingOccurrence`, `Pset_PipeFittingPHistory`,
+/// `Pset_PipeFittingTypeBend`, `Pset_PipeFittingTypeCommon`, `Pset_PipeFittingTypeJunction`,
+/// `Qto_PipeFittingBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Inlet`, `Outlet`, `Outlet#1`, `Outlet#2`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPipeFittingType {
@@ -26041,6 +27979,16 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_CompressorPHistory`, `Pset_CompressorTypeCommon`,
+/// `Qto_CompressorBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `RefrigerantIn`, `RefrigerantOut`.
+///
+/// Material constituents: `Casing`, `Refrigerant`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCompressorType {
@@ -26108,6 +28056,16 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_FanCentrifugal`, `Pset_FanOccurrence`, `Pset_FanPHistory`,
+/// `Pset_FanTypeCommon`, `Qto_FanBaseQuantities`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
+///
+/// Ports: `AirIn`, `AirOut`.
+///
+/// Material constituents: `Casing`, `Wheel`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFanType {
@@ -26175,6 +28133,16 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_PumpOccurrence`, `Pset_PumpPHistory`, `Pset_PumpTypeCommon`,
+/// `Qto_PumpBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Power`, `Inlet`, `Outlet`.
+///
+/// Material constituents: `Casing`, `Impeller`, `Seal`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPumpType {
@@ -26242,6 +28210,17 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_CableCarrierSegmentTypeCableLadderSegment`,
+/// `Pset_CableCarrierSegmentTypeCableTraySegment`,
+/// `Pset_CableCarrierSegmentTypeCableTrunkingSegment`, `Pset_CableCarrierSegmentTypeCommon`,
+/// `Pset_CableCarrierSegmentTypeConduitSegment`, `Qto_CableCarrierSegmentBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Head`, `Tail`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCableCarrierSegmentType {
@@ -26309,6 +28288,18 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_CableSegmentOccurrence`, `Pset_CableSegmentTypeBusBarSegment`,
+/// `Pset_CableSegmentTypeCableSegment`, `Pset_CableSegmentTypeCommon`,
+/// `Pset_CableSegmentTypeConductorSegment`, `Pset_CableSegmentTypeCoreSegment`,
+/// `Qto_CableSegmentBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Input`, `Output`.
+///
+/// Parts: `IfcCableSegment`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCableSegmentType {
@@ -26376,6 +28367,14 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DuctSegmentOccurrence`, `Pset_DuctSegmentPHistory`,
+/// `Pset_DuctSegmentTypeCommon`, `Qto_DuctSegmentBaseQuantities`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
+///
+/// Ports: `Inlet`, `Outlet`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDuctSegmentType {
@@ -26443,6 +28442,15 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_PipeConnectionFlanged`, `Pset_PipeSegmentOccurrence`,
+/// `Pset_PipeSegmentPHistory`, `Pset_PipeSegmentTypeCommon`, `Pset_PipeSegmentTypeCulvert`,
+/// `Pset_PipeSegmentTypeGutter`, `Qto_PipeSegmentBaseQuantities`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
+///
+/// Ports: `Inlet`, `Outlet`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPipeSegmentType {
@@ -26510,6 +28518,17 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ElectricFlowStorageDevicePHistory`,
+/// `Pset_ElectricFlowStorageDeviceTypeCommon`, `Qto_ElectricFlowStorageDeviceBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Line`, `Load`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricFlowStorageDeviceType {
@@ -26577,6 +28596,17 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_TankOccurrence`, `Pset_TankPHistory`, `Pset_TankTypeCommon`,
+/// `Pset_TankTypeExpansion`, `Pset_TankTypePreformed`, `Pset_TankTypePressureVessel`,
+/// `Pset_TankTypeSectional`, `Qto_TankBaseQuantities`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
+///
+/// Ports: `Inlet`, `Outlet`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTankType {
@@ -26644,6 +28674,16 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_AirTerminalOccurrence`, `Pset_AirTerminalPHistory`,
+/// `Pset_AirTerminalTypeCommon`, `Qto_AirTerminalBaseQuantities`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
+///
+/// Ports: `Air`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAirTerminalType {
@@ -26711,6 +28751,26 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_AudioVisualAppliancePHistory`,
+/// `Pset_AudioVisualApplianceTypeAmplifier`, `Pset_AudioVisualApplianceTypeCamera`,
+/// `Pset_AudioVisualApplianceTypeCommon`, `Pset_AudioVisualApplianceTypeDisplay`,
+/// `Pset_AudioVisualApplianceTypePlayer`, `Pset_AudioVisualApplianceTypeProjector`,
+/// `Pset_AudioVisualApplianceTypeReceiver`, `Pset_AudioVisualApplianceTypeSpeaker`,
+/// `Pset_AudioVisualApplianceTypeTuner`, `Qto_AudioVisualApplianceBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Power`, `Input`, `Speakers`, `Control`, `Network`, `Output`, `Input#1`, `Input#2`,
+/// `Input#3`, `Input#4`, `Input#5`, `Input#6`, `Input#7`, `Input#8`, `Output#1`, `Output#2`,
+/// `Speakers#1`, `Speakers#2`, `Output#3`, `Output#4`, `Output#5`, `Output#6`, `Output#7`,
+/// `Output#8`, `Phone`.
+///
+/// Material constituents: `Casing`.
+///
+/// Parts: `IfcAudioVisualAppliance`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAudioVisualApplianceType {
@@ -26778,6 +28838,21 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_CommunicationsAppliancePHistory`,
+/// `Pset_CommunicationsApplianceTypeCommon`, `Qto_CommunicationsApplianceBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Power`, `Radio`, `Signal`, `Network`, `Device`, `Display`, `Phone`, `Internet`,
+/// `Television`, `Telephone`, `Input`, `Output`, `Uplink`, `WiFi`, `Link#1`, `Link#2`, `Link#3`,
+/// `Link#4`, `Link#5`, `Link#6`, `Link#7`, `Link#8`.
+///
+/// Material constituents: `Casing`.
+///
+/// Parts: `IfcAudioVisualAppliance`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCommunicationsApplianceType {
@@ -26845,6 +28920,18 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ElectricAppliancePHistory`,
+/// `Pset_ElectricApplianceTypeCommon`, `Pset_ElectricApplianceTypeDishwasher`,
+/// `Pset_ElectricApplianceTypeElectricCooker`, `Qto_ElectricApplianceBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Power`, `HotWater`, `Drainage`, `ColdWater`, `Gas`, `Exhaust`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricApplianceType {
@@ -26912,6 +28999,18 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_FireSuppressionTerminalTypeBreechingInlet`,
+/// `Pset_FireSuppressionTerminalTypeCommon`, `Pset_FireSuppressionTerminalTypeFireHydrant`,
+/// `Pset_FireSuppressionTerminalTypeHoseReel`, `Pset_FireSuppressionTerminalTypeSprinkler`,
+/// `Qto_FireSuppressionTerminalBaseQuantities`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
+///
+/// Ports: `Line`, `Hose`.
+///
+/// Material constituents: `Casing`, `Damping`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFireSuppressionTerminalType {
@@ -26979,6 +29078,16 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_LampTypeCommon`, `Qto_LampBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Socket`.
+///
+/// Material constituents: `Bulb`, `Conductor`, `Filament`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLampType {
@@ -27046,6 +29155,17 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_LightFixtureTypeCommon`,
+/// `Pset_LightFixtureTypeSecurityLighting`, `Qto_LightFixtureBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Line`, `Socket`, `Socket#1`, `Socket#2`, `Socket#3`, `Socket#4`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLightFixtureType {
@@ -27113,6 +29233,16 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_MedicalDeviceTypeCommon`, `Qto_MedicalDeviceBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Power`, `Vacuum`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMedicalDeviceType {
@@ -27180,6 +29310,16 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_OutletTypeCommon`, `Qto_OutletBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Line#1`, `Line#2`, `Jack#1`, `Jack#2`.
+///
+/// Material constituents: `Casing`, `Conductor`, `Surface`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcOutletType {
@@ -27247,6 +29387,22 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_SanitaryTerminalTypeBath`, `Pset_SanitaryTerminalTypeBidet`,
+/// `Pset_SanitaryTerminalTypeCistern`, `Pset_SanitaryTerminalTypeCommon`,
+/// `Pset_SanitaryTerminalTypeSanitaryFountain`, `Pset_SanitaryTerminalTypeShower`,
+/// `Pset_SanitaryTerminalTypeSink`, `Pset_SanitaryTerminalTypeToiletPan`,
+/// `Pset_SanitaryTerminalTypeUrinal`, `Pset_SanitaryTerminalTypeWashHandBasin`,
+/// `Qto_SanitaryTerminalBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Drainage`, `ColdWater`, `HotWater`.
+///
+/// Material constituents: `Casing`.
+///
+/// Parts: `IfcValve`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSanitaryTerminalType {
@@ -27314,6 +29470,17 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_SpaceHeaterPHistory`, `Pset_SpaceHeaterTypeCommon`,
+/// `Pset_SpaceHeaterTypeConvector`, `Pset_SpaceHeaterTypeRadiator`,
+/// `Qto_SpaceHeaterBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Power`, `Inlet`, `Outlet`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSpaceHeaterType {
@@ -27381,6 +29548,16 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_StackTerminalTypeCommon`, `Qto_StackTerminalBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Exhaust`, `Rain`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStackTerminalType {
@@ -27448,6 +29625,19 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_WasteTerminalTypeCommon`, `Pset_WasteTerminalTypeFloorTrap`,
+/// `Pset_WasteTerminalTypeFloorWaste`, `Pset_WasteTerminalTypeGullySump`,
+/// `Pset_WasteTerminalTypeGullyTrap`, `Pset_WasteTerminalTypeRoofDrain`,
+/// `Pset_WasteTerminalTypeWasteDisposalUnit`, `Pset_WasteTerminalTypeWasteTrap`,
+/// `Qto_WasteTerminalBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Inlet`, `Outlet`.
+///
+/// Material constituents: `Casing`, `Cover`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWasteTerminalType {
@@ -27515,6 +29705,16 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DuctSilencerPHistory`, `Pset_DuctSilencerTypeCommon`,
+/// `Qto_DuctSilencerBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Inlet`, `Outlet`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDuctSilencerType {
@@ -27582,6 +29782,17 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_FilterPHistory`, `Pset_FilterTypeAirParticleFilter`,
+/// `Pset_FilterTypeCommon`, `Pset_FilterTypeCompressedAirFilter`, `Pset_FilterTypeWaterFilter`,
+/// `Qto_FilterBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Inlet`, `Outlet`.
+///
+/// Material constituents: `Casing`, `Media`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFilterType {
@@ -27649,6 +29860,16 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_InterceptorTypeCommon`, `Qto_InterceptorBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Inlet`, `Outlet`.
+///
+/// Material constituents: `Casing`, `Cover`, `Strainer`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcInterceptorType {
@@ -27713,6 +29934,13 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ElementAssemblyCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Parts: `IfcMember`, `IfcPlate`, `IfcElementComponent`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElementAssemblyType {
@@ -27775,6 +30003,11 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ElementComponentCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBuildingElementPartType {
@@ -27838,6 +30071,15 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DiscreteAccessoryColumnShoe`,
+/// `Pset_DiscreteAccessoryCornerFixingPlate`, `Pset_DiscreteAccessoryDiagonalTrussConnector`,
+/// `Pset_DiscreteAccessoryEdgeFixingPlate`, `Pset_DiscreteAccessoryFixingSocket`,
+/// `Pset_DiscreteAccessoryLadderTrussConnector`, `Pset_DiscreteAccessoryStandardFixingPlate`,
+/// `Pset_DiscreteAccessoryWireLoop`, `Pset_ElementComponentCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDiscreteAccessoryType {
@@ -27901,6 +30143,11 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_FastenerWeld`, `Pset_ElementComponentCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFastenerType {
@@ -27964,6 +30211,12 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_MechanicalFastenerAnchorBolt`, `Pset_MechanicalFastenerBolt`,
+/// `Pset_MechanicalFastenerCommon`, `Qto_MechanicalFastenerBaseQuantities`,
+/// `Pset_ElementComponentCommon`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMechanicalFastenerType {
@@ -28034,6 +30287,11 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ReinforcingBarCommon`, `Qto_ReinforcingElementBaseQuantities`,
+/// `Pset_ElementComponentCommon`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcReinforcingBarType {
@@ -28117,6 +30375,12 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ReinforcingMeshCommon`,
+/// `Qto_ReinforcingElementBaseQuantities`, `Pset_ElementComponentCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcReinforcingMeshType {
@@ -28211,6 +30475,11 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_TendonAnchorCommon`, `Qto_ReinforcingElementBaseQuantities`,
+/// `Pset_ElementComponentCommon`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTendonAnchorType {
@@ -28275,6 +30544,11 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_TendonCommon`, `Qto_ReinforcingElementBaseQuantities`,
+/// `Pset_ElementComponentCommon`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTendonType {
@@ -28348,6 +30622,14 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_VibrationIsolatorTypeCommon`,
+/// `Qto_VibrationIsolatorBaseQuantities`, `Pset_ElementComponentCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Material constituents: `Casing`, `Damping`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcVibrationIsolatorType {
@@ -28410,6 +30692,10 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFurnishingElementType {
@@ -28470,6 +30756,16 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_FurnitureTypeChair`, `Pset_FurnitureTypeCommon`,
+/// `Pset_FurnitureTypeDesk`, `Pset_FurnitureTypeFileCabinet`, `Pset_FurnitureTypeTable`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Material constituents: `Finish`, `Frame`, `Hardware`, `Padding`, `Panel`.
+///
+/// Parts: `IfcSystemFurnitureElement`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFurnitureType {
@@ -28536,6 +30832,14 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_SystemFurnitureElementTypeCommon`,
+/// `Pset_SystemFurnitureElementTypePanel`, `Pset_SystemFurnitureElementTypeWorkSurface`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Material constituents: `Finish`, `Frame`, `Hardware`, `Padding`, `Panel`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSystemFurnitureElementType {
@@ -28598,6 +30902,10 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcGeographicElementType {
@@ -28659,6 +30967,11 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_TransportElementCommon`, `Pset_TransportElementElevator`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTransportElementType {
@@ -28721,6 +31034,13 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_AirSideSystemInformation`, `Pset_SpaceCommon`,
+/// `Pset_SpaceCoveringRequirements`, `Pset_SpaceFireSafetyRequirements`,
+/// `Pset_SpaceLightingRequirements`, `Pset_SpaceOccupancyRequirements`, `Pset_SpaceParking`,
+/// `Pset_SpaceThermalDesign`, `Pset_SpaceThermalLoad`, `Pset_SpaceThermalLoadPHistory`,
+/// `Pset_SpaceThermalPHistory`, `Pset_SpaceThermalRequirements`, `Qto_SpaceBaseQuantities`,
+/// `Pset_PropertyAgreement`, `Pset_ThermalLoadAggregate`, `Pset_ThermalLoadDesignCriteria`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSpaceType {
@@ -28786,6 +31106,11 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_AirSideSystemInformation`, `Pset_SpaceFireSafetyRequirements`,
+/// `Pset_SpaceLightingRequirements`, `Pset_SpaceOccupancyRequirements`,
+/// `Pset_SpaceThermalRequirements`, `Pset_SpatialZoneCommon`, `Pset_ThermalLoadAggregate`,
+/// `Pset_ThermalLoadDesignCriteria`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSpatialZoneType {
@@ -28850,6 +31175,13 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DoorWindowGlazingType`, `Pset_WindowCommon`,
+/// `Qto_WindowBaseQuantities`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
+///
+/// Material constituents: `Lining`, `Framing`, `Glazing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWindowStyle {
@@ -28916,6 +31248,9 @@ entity! {
 ///
 /// Inverses: [`IfcTypeResourceInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Qto_ConstructionEquipmentResourceBaseQuantities`,
+/// `Pset_ConstructionResource`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcConstructionEquipmentResourceType {
@@ -28983,6 +31318,9 @@ entity! {
 ///
 /// Inverses: [`IfcTypeResourceInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Qto_ConstructionMaterialResourceBaseQuantities`,
+/// `Pset_ConstructionResource`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcConstructionMaterialResourceType {
@@ -29050,6 +31388,8 @@ entity! {
 ///
 /// Inverses: [`IfcTypeResourceInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConstructionResource`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcConstructionProductResourceType {
@@ -29117,6 +31457,8 @@ entity! {
 ///
 /// Inverses: [`IfcTypeResourceInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConstructionResource`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCrewResourceType {
@@ -29184,6 +31526,8 @@ entity! {
 ///
 /// Inverses: [`IfcTypeResourceInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Qto_LaborResourceBaseQuantities`, `Pset_ConstructionResource`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLaborResourceType {
@@ -29251,6 +31595,8 @@ entity! {
 ///
 /// Inverses: [`IfcTypeResourceInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConstructionResource`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSubContractResourceType {

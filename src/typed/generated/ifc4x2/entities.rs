@@ -1365,6 +1365,12 @@ entity! {
 /// EXPRESS requires: `name`.
 ///
 /// Inverses: [`IfcMaterialInverses`], [`IfcMaterialDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_MaterialCombustion`, `Pset_MaterialCommon`,
+/// `Pset_MaterialConcrete`, `Pset_MaterialEnergy`, `Pset_MaterialFuel`, `Pset_MaterialHygroscopic`,
+/// `Pset_MaterialMechanical`, `Pset_MaterialOptical`, `Pset_MaterialSteel`, `Pset_MaterialThermal`,
+/// `Pset_MaterialWater`, `Pset_MaterialWood`, `Pset_MaterialWoodBasedBeam`,
+/// `Pset_MaterialWoodBasedPanel`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMaterial {
@@ -3578,6 +3584,8 @@ entity! {
 /// EXPRESS requires: `profile_type`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
+///
+/// Property and quantity sets: `Pset_ProfileMechanical`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProfileDef {
@@ -3608,6 +3616,8 @@ entity! {
 /// `IfcArbitraryClosedProfileDef.WR3`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
+///
+/// Property and quantity sets: `Pset_ProfileArbitraryDoubleT`, `Pset_ProfileMechanical`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcArbitraryClosedProfileDef {
@@ -3644,6 +3654,9 @@ entity! {
 /// `IfcArbitraryProfileDefWithVoids.WR2`, `IfcArbitraryProfileDefWithVoids.WR3`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
+///
+/// Property and quantity sets: `Pset_ProfileArbitraryHollowCore`, `Pset_ProfileArbitraryDoubleT`,
+/// `Pset_ProfileMechanical`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcArbitraryProfileDefWithVoids {
@@ -3680,6 +3693,8 @@ entity! {
 /// Rules: `IfcArbitraryOpenProfileDef.WR11`, `IfcArbitraryOpenProfileDef.WR12`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
+///
+/// Property and quantity sets: `Pset_ProfileMechanical`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcArbitraryOpenProfileDef {
@@ -3714,6 +3729,8 @@ entity! {
 /// Rules: `IfcArbitraryOpenProfileDef.WR11`, `IfcArbitraryOpenProfileDef.WR12`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
+///
+/// Property and quantity sets: `Pset_ProfileMechanical`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCenterLineProfileDef {
@@ -3750,6 +3767,8 @@ entity! {
 /// Rules: `IfcCompositeProfileDef.InvariantProfileType`, `IfcCompositeProfileDef.NoRecursion`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
+///
+/// Property and quantity sets: `Pset_ProfileMechanical`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCompositeProfileDef {
@@ -3785,6 +3804,8 @@ entity! {
 /// Rules: `IfcDerivedProfileDef.InvariantProfileType`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
+///
+/// Property and quantity sets: `Pset_ProfileMechanical`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDerivedProfileDef {
@@ -3825,6 +3846,8 @@ entity! {
 /// Rules: `IfcDerivedProfileDef.InvariantProfileType`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
+///
+/// Property and quantity sets: `Pset_ProfileMechanical`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMirroredProfileDef {
@@ -3866,6 +3889,8 @@ entity! {
 /// `IfcAsymmetricIShapeProfileDef.ValidTopFilletRadius`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
+///
+/// Property and quantity sets: `Pset_ProfileMechanical`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAsymmetricIShapeProfileDef {
@@ -3934,6 +3959,8 @@ entity! {
 /// EXPRESS requires: `profile_type`, `radius`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
+///
+/// Property and quantity sets: `Pset_ProfileMechanical`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCircleProfileDef {
@@ -3973,6 +4000,8 @@ entity! {
 /// Rules: `IfcCircleHollowProfileDef.WR1`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
+///
+/// Property and quantity sets: `Pset_ProfileMechanical`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCircleHollowProfileDef {
@@ -4015,6 +4044,8 @@ entity! {
 /// `IfcCShapeProfileDef.ValidWallThickness`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
+///
+/// Property and quantity sets: `Pset_ProfileMechanical`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCShapeProfileDef {
@@ -4062,6 +4093,8 @@ entity! {
 /// EXPRESS requires: `profile_type`, `semi_axis1`, `semi_axis2`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
+///
+/// Property and quantity sets: `Pset_ProfileMechanical`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEllipseProfileDef {
@@ -4104,6 +4137,8 @@ entity! {
 /// `IfcIShapeProfileDef.ValidFilletRadius`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
+///
+/// Property and quantity sets: `Pset_ProfileMechanical`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcIShapeProfileDef {
@@ -4159,6 +4194,8 @@ entity! {
 /// Rules: `IfcLShapeProfileDef.ValidThickness`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
+///
+/// Property and quantity sets: `Pset_ProfileMechanical`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLShapeProfileDef {
@@ -4209,6 +4246,8 @@ entity! {
 /// EXPRESS requires: `profile_type`, `x_dim`, `y_dim`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
+///
+/// Property and quantity sets: `Pset_ProfileMechanical`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRectangleProfileDef {
@@ -4253,6 +4292,8 @@ entity! {
 /// `IfcRectangleHollowProfileDef.ValidOuterRadius`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
+///
+/// Property and quantity sets: `Pset_ProfileMechanical`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRectangleHollowProfileDef {
@@ -4304,6 +4345,8 @@ entity! {
 /// Rules: `IfcRoundedRectangleProfileDef.ValidRadius`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
+///
+/// Property and quantity sets: `Pset_ProfileMechanical`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRoundedRectangleProfileDef {
@@ -4346,6 +4389,8 @@ entity! {
 /// EXPRESS requires: `profile_type`, `bottom_x_dim`, `top_x_dim`, `y_dim`, `top_x_offset`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
+///
+/// Property and quantity sets: `Pset_ProfileMechanical`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTrapeziumProfileDef {
@@ -4392,6 +4437,8 @@ entity! {
 /// Rules: `IfcTShapeProfileDef.ValidFlangeThickness`, `IfcTShapeProfileDef.ValidWebThickness`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
+///
+/// Property and quantity sets: `Pset_ProfileMechanical`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTShapeProfileDef {
@@ -4453,6 +4500,8 @@ entity! {
 /// Rules: `IfcUShapeProfileDef.ValidFlangeThickness`, `IfcUShapeProfileDef.ValidWebThickness`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
+///
+/// Property and quantity sets: `Pset_ProfileMechanical`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcUShapeProfileDef {
@@ -4508,6 +4557,8 @@ entity! {
 /// Rules: `IfcZShapeProfileDef.ValidFlangeThickness`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
+///
+/// Property and quantity sets: `Pset_ProfileMechanical`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcZShapeProfileDef {
@@ -10474,6 +10525,8 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`.
 ///
 /// Inverses: [`IfcActorInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ActorCommon`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcActor {
@@ -10519,6 +10572,8 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcOccupant.WR31`.
 ///
 /// Inverses: [`IfcActorInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ActorCommon`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcOccupant {
@@ -10567,6 +10622,10 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`.
 ///
 /// Inverses: [`IfcControlInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ActionRequest`.
+///
+/// Parts: `IfcCostSchedule`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcActionRequest {
@@ -10732,6 +10791,8 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`.
 ///
 /// Inverses: [`IfcControlInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Parts: `IfcPerformanceHistory`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPerformanceHistory {
@@ -10783,6 +10844,10 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`.
 ///
 /// Inverses: [`IfcControlInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Permit`.
+///
+/// Parts: `IfcWorkCalendar`, `IfcWorkSchedule`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPermit {
@@ -10837,6 +10902,12 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`.
 ///
 /// Inverses: [`IfcControlInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ProjectOrderChangeOrder`,
+/// `Pset_ProjectOrderMaintenanceWorkOrder`, `Pset_ProjectOrderMoveOrder`,
+/// `Pset_ProjectOrderPurchaseOrder`, `Pset_ProjectOrderWorkOrder`.
+///
+/// Parts: `IfcCostSchedule`, `IfcWorkSchedule`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProjectOrder {
@@ -10947,6 +11018,8 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcWorkPlan.CorrectPredefinedType`.
 ///
 /// Inverses: [`IfcControlInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_WorkControlCommon`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWorkPlan {
@@ -11019,6 +11092,8 @@ entity! {
 /// `IfcWorkSchedule.CorrectPredefinedType`.
 ///
 /// Inverses: [`IfcControlInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_WorkControlCommon`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWorkSchedule {
@@ -11131,6 +11206,8 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`.
 ///
 /// Inverses: [`IfcGroupInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Asset`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAsset {
@@ -11438,6 +11515,8 @@ entity! {
 ///
 /// Inverses: [`IfcSystemInverses`], [`IfcGroupInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ServiceLifeFactors`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSystem {
@@ -11482,6 +11561,10 @@ entity! {
 ///
 /// Inverses: [`IfcSystemInverses`], [`IfcGroupInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_BuildingSystemCommon`, `Pset_ServiceLifeFactors`.
+///
+/// Parts: `IfcBuildingSystem`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBuildingSystem {
@@ -11532,6 +11615,12 @@ entity! {
 ///
 /// Inverses: [`IfcSystemInverses`], [`IfcGroupInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DistributionSystemCommon`,
+/// `Pset_DistributionSystemTypeElectrical`, `Pset_DistributionSystemTypeVentilation`,
+/// `Pset_ServiceLifeFactors`.
+///
+/// Parts: `IfcDistributionSystem`, `IfcDistributionCircuit`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDistributionSystem {
@@ -11584,6 +11673,12 @@ entity! {
 ///
 /// Inverses: [`IfcSystemInverses`], [`IfcGroupInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DistributionSystemCommon`,
+/// `Pset_DistributionSystemTypeElectrical`, `Pset_DistributionSystemTypeVentilation`,
+/// `Pset_ServiceLifeFactors`.
+///
+/// Parts: `IfcDistributionSystem`, `IfcDistributionCircuit`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDistributionCircuit {
@@ -11636,6 +11731,10 @@ entity! {
 ///
 /// Inverses: [`IfcSystemInverses`], [`IfcGroupInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ServiceLifeFactors`.
+///
+/// Parts: `IfcStructuralAnalysisModel`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralAnalysisModel {
@@ -11695,6 +11794,10 @@ entity! {
 ///
 /// Inverses: [`IfcSystemInverses`], [`IfcGroupInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_AirSideSystemInformation`, `Pset_SpaceFireSafetyRequirements`,
+/// `Pset_SpaceLightingRequirements`, `Pset_SpaceOccupancyRequirements`,
+/// `Pset_SpaceThermalRequirements`, `Pset_ZoneCommon`, `Pset_ServiceLifeFactors`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcZone {
@@ -11742,6 +11845,8 @@ entity! {
 /// `IfcEvent.CorrectTypeAssigned`.
 ///
 /// Inverses: [`IfcProcessInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEvent {
@@ -11803,6 +11908,8 @@ entity! {
 /// `IfcProcedure.CorrectPredefinedType`.
 ///
 /// Inverses: [`IfcProcessInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProcedure {
@@ -11855,6 +11962,8 @@ entity! {
 /// `IfcTask.CorrectPredefinedType`.
 ///
 /// Inverses: [`IfcProcessInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_PackingInstructions`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTask {
@@ -11923,6 +12032,9 @@ entity! {
 ///
 /// Inverses: [`IfcAnnotationInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_AnnotationContourLine`, `Pset_AnnotationLineOfSight`,
+/// `Pset_AnnotationSurveyArea`, `Pset_SoundAttenuation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAnnotation {
@@ -11975,6 +12087,13 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_BeamCommon`, `Pset_ConcreteElementGeneral`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Pset_ReinforcementBarPitchOfBeam`, `Qto_BeamBaseQuantities`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBeam {
@@ -12037,6 +12156,13 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_BeamCommon`, `Pset_ConcreteElementGeneral`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Pset_ReinforcementBarPitchOfBeam`, `Qto_BeamBaseQuantities`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBeamStandardCase {
@@ -12098,6 +12224,10 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBearing {
@@ -12159,6 +12289,13 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_BuildingElementProxyCommon`,
+/// `Pset_BuildingElementProxyProvisionForVoid`, `Pset_ConcreteElementGeneral`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Qto_BuildingElementProxyQuantities`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBuildingElementProxy {
@@ -12219,6 +12356,12 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ChimneyCommon`, `Pset_ConcreteElementGeneral`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Qto_ChimneyBaseQuantities`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcChimney {
@@ -12279,6 +12422,13 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ColumnCommon`, `Pset_ConcreteElementGeneral`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Pset_ReinforcementBarPitchOfColumn`, `Qto_ColumnBaseQuantities`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcColumn {
@@ -12341,6 +12491,13 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ColumnCommon`, `Pset_ConcreteElementGeneral`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Pset_ReinforcementBarPitchOfColumn`, `Qto_ColumnBaseQuantities`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcColumnStandardCase {
@@ -12402,6 +12559,12 @@ entity! {
 ///
 /// Inverses: [`IfcCoveringInverses`], [`IfcElementInverses`], [`IfcProductInverses`],
 /// [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_CoveringCeiling`, `Pset_CoveringCommon`,
+/// `Pset_CoveringFlooring`, `Qto_CoveringBaseQuantities`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCovering {
@@ -12462,6 +12625,11 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_CurtainWallCommon`, `Qto_CurtainWallQuantities`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCurtainWall {
@@ -12522,6 +12690,10 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDeepFoundation {
@@ -12582,6 +12754,10 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCaissonFoundation {
@@ -12645,6 +12821,12 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`, `Pset_PileCommon`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Qto_PileBaseQuantities`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPile {
@@ -12709,6 +12891,13 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DoorCommon`, `Pset_DoorWindowGlazingType`,
+/// `Qto_DoorBaseQuantities`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
+///
+/// Material constituents: `Lining`, `Framing`, `Glazing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDoor {
@@ -12782,6 +12971,13 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DoorCommon`, `Pset_DoorWindowGlazingType`,
+/// `Qto_DoorBaseQuantities`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
+///
+/// Material constituents: `Lining`, `Framing`, `Glazing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDoorStandardCase {
@@ -12855,6 +13051,14 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`, `Pset_FootingCommon`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Pset_ReinforcementBarCountOfIndependentFooting`,
+/// `Pset_ReinforcementBarPitchOfContinuousFooting`, `Qto_FootingBaseQuantities`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFooting {
@@ -12915,6 +13119,12 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`, `Pset_MemberCommon`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Qto_MemberBaseQuantities`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMember {
@@ -12977,6 +13187,12 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`, `Pset_MemberCommon`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Qto_MemberBaseQuantities`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMemberStandardCase {
@@ -13038,6 +13254,12 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`, `Pset_PlateCommon`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Qto_PlateBaseQuantities`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPlate {
@@ -13100,6 +13322,12 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`, `Pset_PlateCommon`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Qto_PlateBaseQuantities`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPlateStandardCase {
@@ -13161,6 +13389,11 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`, `Pset_RailingCommon`,
+/// `Qto_RailingBaseQuantities`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRailing {
@@ -13221,6 +13454,14 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Pset_RampCommon`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
+///
+/// Parts: `IfcRampFlight`, `IfcSlab`, `IfcRailing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRamp {
@@ -13281,6 +13522,13 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Pset_RampFlightCommon`, `Qto_RampFlightBaseQuantities`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRampFlight {
@@ -13341,6 +13589,15 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Pset_RoofCommon`, `Qto_RoofBaseQuantities`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Parts: `IfcSlab`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRoof {
@@ -13401,6 +13658,11 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ShadingDeviceCommon`, `Pset_ShadingDevicePHistory`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcShadingDevice {
@@ -13461,6 +13723,13 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Pset_PrecastSlab`, `Pset_ReinforcementBarPitchOfSlab`, `Pset_SlabCommon`,
+/// `Qto_SlabBaseQuantities`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSlab {
@@ -13523,6 +13792,15 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Pset_PrecastSlab`, `Pset_ReinforcementBarPitchOfSlab`, `Pset_SlabCommon`,
+/// `Qto_SlabBaseQuantities`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
+///
+/// Parts: `IfcBeam`, `IfcPlate`, `IfcBuildingElementPart`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSlabElementedCase {
@@ -13585,6 +13863,13 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Pset_PrecastSlab`, `Pset_ReinforcementBarPitchOfSlab`, `Pset_SlabCommon`,
+/// `Qto_SlabBaseQuantities`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSlabStandardCase {
@@ -13646,6 +13931,14 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Pset_StairCommon`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
+///
+/// Parts: `IfcStairFlight`, `IfcSlab`, `IfcRailing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStair {
@@ -13706,6 +13999,13 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Pset_StairFlightCommon`, `Qto_StairFlightBaseQuantities`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStairFlight {
@@ -13778,6 +14078,13 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Pset_ReinforcementBarPitchOfWall`, `Pset_WallCommon`, `Qto_WallBaseQuantities`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWall {
@@ -13840,6 +14147,15 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Pset_ReinforcementBarPitchOfWall`, `Pset_WallCommon`, `Qto_WallBaseQuantities`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Parts: `IfcElementAssembly`, `IfcBuildingElementPart`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWallElementedCase {
@@ -13902,6 +14218,13 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Pset_ReinforcementBarPitchOfWall`, `Pset_WallCommon`, `Qto_WallBaseQuantities`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWallStandardCase {
@@ -13963,6 +14286,13 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DoorWindowGlazingType`, `Pset_WindowCommon`,
+/// `Qto_WindowBaseQuantities`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
+///
+/// Material constituents: `Lining`, `Framing`, `Glazing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWindow {
@@ -14036,6 +14366,13 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DoorWindowGlazingType`, `Pset_WindowCommon`,
+/// `Qto_WindowBaseQuantities`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
+///
+/// Material constituents: `Lining`, `Framing`, `Glazing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWindowStandardCase {
@@ -14108,6 +14445,12 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_CivilElementCommon`, `Pset_ConcreteElementGeneral`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCivilElement {
@@ -14163,6 +14506,11 @@ entity! {
 ///
 /// Inverses: [`IfcDistributionElementInverses`], [`IfcElementInverses`], [`IfcProductInverses`],
 /// [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDistributionElement {
@@ -14220,6 +14568,11 @@ entity! {
 /// Inverses: [`IfcDistributionControlElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDistributionControlElement {
@@ -14280,6 +14633,18 @@ entity! {
 /// Inverses: [`IfcDistributionControlElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ActuatorPHistory`, `Pset_ActuatorTypeCommon`,
+/// `Pset_ActuatorTypeElectricActuator`, `Pset_ActuatorTypeHydraulicActuator`,
+/// `Pset_ActuatorTypeLinearActuation`, `Pset_ActuatorTypePneumaticActuator`,
+/// `Pset_ActuatorTypeRotationalActuation`, `Qto_ActuatorBaseQuantities`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
+///
+/// Ports: `Input`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcActuator {
@@ -14343,6 +14708,16 @@ entity! {
 /// Inverses: [`IfcDistributionControlElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_AlarmPHistory`, `Pset_AlarmTypeCommon`,
+/// `Qto_AlarmBaseQuantities`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Input`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAlarm {
@@ -14406,6 +14781,20 @@ entity! {
 /// Inverses: [`IfcDistributionControlElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ControllerPHistory`, `Pset_ControllerTypeCommon`,
+/// `Pset_ControllerTypeFloating`, `Pset_ControllerTypeMultiPosition`,
+/// `Pset_ControllerTypeProgrammable`, `Pset_ControllerTypeProportional`,
+/// `Pset_ControllerTypeTwoPosition`, `Qto_ControllerBaseQuantities`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Input`, `Modifier`, `Output`, `Power`, `Control`, `Data`, `Input#1`, `Output#1`.
+///
+/// Material constituents: `Casing`.
+///
+/// Parts: `IfcController`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcController {
@@ -14469,6 +14858,17 @@ entity! {
 /// Inverses: [`IfcDistributionControlElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_FlowInstrumentPHistory`, `Pset_FlowInstrumentTypeCommon`,
+/// `Pset_FlowInstrumentTypePressureGauge`, `Pset_FlowInstrumentTypeThermometer`,
+/// `Qto_FlowInstrumentBaseQuantities`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Input`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFlowInstrument {
@@ -14533,6 +14933,21 @@ entity! {
 /// Inverses: [`IfcDistributionControlElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ProtectiveDeviceTrippingFunctionGCurve`,
+/// `Pset_ProtectiveDeviceTrippingFunctionICurve`, `Pset_ProtectiveDeviceTrippingFunctionLCurve`,
+/// `Pset_ProtectiveDeviceTrippingFunctionSCurve`,
+/// `Pset_ProtectiveDeviceTrippingUnitCurrentAdjustment`,
+/// `Pset_ProtectiveDeviceTrippingUnitTimeAdjustment`,
+/// `Pset_ProtectiveDeviceTrippingUnitTypeCommon`,
+/// `Pset_ProtectiveDeviceTrippingUnitTypeElectroMagnetic`,
+/// `Pset_ProtectiveDeviceTrippingUnitTypeElectronic`,
+/// `Pset_ProtectiveDeviceTrippingUnitTypeResidualCurrent`,
+/// `Pset_ProtectiveDeviceTrippingUnitTypeThermal`,
+/// `Qto_ProtectiveDeviceTrippingUnitBaseQuantities`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProtectiveDeviceTrippingUnit {
@@ -14596,6 +15011,24 @@ entity! {
 /// Inverses: [`IfcDistributionControlElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_SensorPHistory`, `Pset_SensorTypeCO2Sensor`,
+/// `Pset_SensorTypeCommon`, `Pset_SensorTypeConductanceSensor`, `Pset_SensorTypeContactSensor`,
+/// `Pset_SensorTypeFireSensor`, `Pset_SensorTypeFlowSensor`, `Pset_SensorTypeFrostSensor`,
+/// `Pset_SensorTypeGasSensor`, `Pset_SensorTypeHeatSensor`, `Pset_SensorTypeHumiditySensor`,
+/// `Pset_SensorTypeIdentifierSensor`, `Pset_SensorTypeIonConcentrationSensor`,
+/// `Pset_SensorTypeLevelSensor`, `Pset_SensorTypeLightSensor`, `Pset_SensorTypeMoistureSensor`,
+/// `Pset_SensorTypeMovementSensor`, `Pset_SensorTypePHSensor`, `Pset_SensorTypePressureSensor`,
+/// `Pset_SensorTypeRadiationSensor`, `Pset_SensorTypeRadioactivitySensor`,
+/// `Pset_SensorTypeSmokeSensor`, `Pset_SensorTypeSoundSensor`, `Pset_SensorTypeTemperatureSensor`,
+/// `Pset_SensorTypeWindSensor`, `Qto_SensorBaseQuantities`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Output`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSensor {
@@ -14659,6 +15092,17 @@ entity! {
 /// Inverses: [`IfcDistributionControlElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_UnitaryControlElementPHistory`,
+/// `Pset_UnitaryControlElementTypeCommon`, `Pset_UnitaryControlElementTypeIndicatorPanel`,
+/// `Pset_UnitaryControlElementTypeThermostat`, `Qto_UnitaryControlElementBaseQuantities`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
+///
+/// Ports: `Control`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcUnitaryControlElement {
@@ -14720,6 +15164,11 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDistributionFlowElement {
@@ -14781,6 +15230,20 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DistributionChamberElementCommon`,
+/// `Pset_DistributionChamberElementTypeFormedDuct`,
+/// `Pset_DistributionChamberElementTypeInspectionChamber`,
+/// `Pset_DistributionChamberElementTypeInspectionPit`,
+/// `Pset_DistributionChamberElementTypeManhole`, `Pset_DistributionChamberElementTypeMeterChamber`,
+/// `Pset_DistributionChamberElementTypeSump`, `Pset_DistributionChamberElementTypeTrench`,
+/// `Pset_DistributionChamberElementTypeValveChamber`,
+/// `Qto_DistributionChamberElementBaseQuantities`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
+///
+/// Material constituents: `Base`, `Cover`, `Fill`, `Wall`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDistributionChamberElement {
@@ -14843,6 +15306,11 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEnergyConversionDevice {
@@ -14905,6 +15373,17 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_AirToAirHeatRecoveryPHistory`,
+/// `Pset_AirToAirHeatRecoveryTypeCommon`, `Qto_AirToAirHeatRecoveryBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `AirInlet`, `AirOutlet`, `ExhaustInlet`, `ExhaustOutlet`.
+///
+/// Material constituents: `Casing`, `Media`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAirToAirHeatRecovery {
@@ -14970,6 +15449,17 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_BoilerPHistory`, `Pset_BoilerTypeCommon`,
+/// `Pset_BoilerTypeSteam`, `Pset_BoilerTypeWater`, `Qto_BoilerBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Gas`, `Exhaust`, `Condenser`, `Heating`, `ColdWater`, `HotWater`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBoiler {
@@ -15035,6 +15525,16 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_BurnerTypeCommon`, `Qto_BurnerBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Gas`.
+///
+/// Material constituents: `Casing`, `Fuel`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBurner {
@@ -15100,6 +15600,19 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ChillerPHistory`, `Pset_ChillerTypeCommon`,
+/// `Qto_ChillerBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Power`, `Control`, `ChilledWaterIn`, `ChilledWaterOut`, `VentilationIn`,
+/// `VentilationOut`, `CondenserWaterIn`, `CondenserWaterOut`.
+///
+/// Material constituents: `Casing`, `Refrigerant`.
+///
+/// Parts: `IfcDistributionElement`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcChiller {
@@ -15165,6 +15678,17 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_CoilOccurrence`, `Pset_CoilPHistory`, `Pset_CoilTypeCommon`,
+/// `Pset_CoilTypeHydronic`, `Qto_CoilBaseQuantities`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
+///
+/// Ports: `RefrigerantIn`, `RefrigerantOut`, `AirIn`, `AirOut`, `ChilledWaterIn`,
+/// `ChilledWaterOut`, `HeatingIn`, `HeatingOut`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCoil {
@@ -15230,6 +15754,17 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_CondenserPHistory`, `Pset_CondenserTypeCommon`,
+/// `Qto_CondenserBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `RefrigerantIn`, `RefrigerantOut`, `CompressedAirIn`, `CompressedAirOut`,
+/// `CondenserWaterIn`, `CondenserWaterOut`, `VentilationIn`, `VentilationOut`.
+///
+/// Material constituents: `Casing`, `Refrigerant`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCondenser {
@@ -15295,6 +15830,17 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_CooledBeamPHistory`, `Pset_CooledBeamPHistoryActive`,
+/// `Pset_CooledBeamTypeActive`, `Pset_CooledBeamTypeCommon`, `Qto_CooledBeamBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `ChilledWaterIn`, `ChilledWaterOut`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCooledBeam {
@@ -15360,6 +15906,18 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_CoolingTowerPHistory`, `Pset_CoolingTowerTypeCommon`,
+/// `Qto_CoolingTowerBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `CondenserWaterIn`, `CondenserWaterOut`.
+///
+/// Material constituents: `Casing`, `Fill`.
+///
+/// Parts: `IfcFan`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCoolingTower {
@@ -15425,6 +15983,18 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ElectricGeneratorTypeCommon`,
+/// `Qto_ElectricGeneratorBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Load`.
+///
+/// Material constituents: `Casing`.
+///
+/// Parts: `IfcEngine`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricGenerator {
@@ -15490,6 +16060,16 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ElectricMotorTypeCommon`, `Qto_ElectricMotorBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Line`, `Drive`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricMotor {
@@ -15555,6 +16135,16 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_EngineTypeCommon`, `Qto_EngineBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Fuel`, `Drive`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEngine {
@@ -15620,6 +16210,17 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_EvaporativeCoolerPHistory`,
+/// `Pset_EvaporativeCoolerTypeCommon`, `Qto_EvaporativeCoolerBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `WaterIn`, `AirIn`, `AirOut`.
+///
+/// Material constituents: `Casing`, `Media`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEvaporativeCooler {
@@ -15685,6 +16286,17 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_EvaporatorPHistory`, `Pset_EvaporatorTypeCommon`,
+/// `Qto_EvaporatorBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `RefrigerantIn`, `RefrigerantOut`, `AirIn`, `AirOut`, `ChilledWaterIn`,
+/// `ChilledWaterOut`.
+///
+/// Material constituents: `Casing`, `Refrigerant`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEvaporator {
@@ -15750,6 +16362,16 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_HeatExchangerTypeCommon`, `Pset_HeatExchangerTypePlate`,
+/// `Qto_HeatExchangerBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `HeatingInlet`, `HeatingOutlet`, `CoolingInlet`, `CoolingOutlet`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcHeatExchanger {
@@ -15815,6 +16437,16 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_HumidifierPHistory`, `Pset_HumidifierTypeCommon`,
+/// `Qto_HumidifierBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `WaterIn`, `AirIn`, `AirOut`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcHumidifier {
@@ -15880,6 +16512,16 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_MotorConnectionTypeCommon`,
+/// `Qto_MotorConnectionBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Motor`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMotorConnection {
@@ -15945,6 +16587,16 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_SolarDeviceTypeCommon`, `Qto_SolarDeviceBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Inlet`, `Outlet`, `Load`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSolarDevice {
@@ -16010,6 +16662,16 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_TransformerTypeCommon`, `Qto_TransformerBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Line`, `Load`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTransformer {
@@ -16075,6 +16737,16 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_TubeBundleTypeCommon`, `Pset_TubeBundleTypeFinned`,
+/// `Qto_TubeBundleBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Inlet`, `Outlet`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTubeBundle {
@@ -16140,6 +16812,20 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_UnitaryEquipmentTypeAirConditioningUnit`,
+/// `Pset_UnitaryEquipmentTypeAirHandler`, `Pset_UnitaryEquipmentTypeCommon`,
+/// `Qto_UnitaryEquipmentBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `ReturnAirIn`, `SupplyAirOut`, `OutsideAirIn`, `ExhaustAirOut`, `ChilledWaterIn`,
+/// `ChilledWaterOut`, `HeatingIn`, `HeatingOut`, `Power`, `Control`.
+///
+/// Material constituents: `Casing`.
+///
+/// Parts: `IfcDistributionElement`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcUnitaryEquipment {
@@ -16203,6 +16889,11 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFlowController {
@@ -16265,6 +16956,16 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_AirTerminalBoxPHistory`, `Pset_AirTerminalBoxTypeCommon`,
+/// `Qto_AirTerminalBoxTypeBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Inlet`, `Outlet`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAirTerminalBox {
@@ -16330,6 +17031,18 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DamperOccurrence`, `Pset_DamperPHistory`,
+/// `Pset_DamperTypeCommon`, `Pset_DamperTypeControlDamper`, `Pset_DamperTypeFireDamper`,
+/// `Pset_DamperTypeFireSmokeDamper`, `Pset_DamperTypeSmokeDamper`, `Qto_DamperBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `AirIn`, `AirOut`.
+///
+/// Material constituents: `Blade`, `Frame`, `Seal`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDamper {
@@ -16396,6 +17109,18 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ElectricDistributionBoardOccurrence`,
+/// `Pset_ElectricDistributionBoardTypeCommon`, `Qto_ElectricDistributionBoardBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Line`, `Ground`, `Circuit#1`, `Circuit#2`, `Circuit#3`, `Circuit#4`, `Circuit#5`,
+/// `Circuit#6`, `Circuit#7`, `Circuit#8`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricDistributionBoard {
@@ -16461,6 +17186,16 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ElectricTimeControlTypeCommon`,
+/// `Qto_ElectricTimeControlBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Line`, `Drive`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricTimeControl {
@@ -16526,6 +17261,17 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_FlowMeterOccurrence`, `Pset_FlowMeterTypeCommon`,
+/// `Pset_FlowMeterTypeEnergyMeter`, `Pset_FlowMeterTypeGasMeter`, `Pset_FlowMeterTypeOilMeter`,
+/// `Pset_FlowMeterTypeWaterMeter`, `Qto_FlowMeterBaseQuantities`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
+///
+/// Ports: `Inlet`, `Outlet`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFlowMeter {
@@ -16591,6 +17337,24 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ProtectiveDeviceBreakerUnitI2TCurve`,
+/// `Pset_ProtectiveDeviceBreakerUnitI2TFuseCurve`, `Pset_ProtectiveDeviceBreakerUnitIPICurve`,
+/// `Pset_ProtectiveDeviceBreakerUnitTypeMCB`,
+/// `Pset_ProtectiveDeviceBreakerUnitTypeMotorProtection`, `Pset_ProtectiveDeviceOccurrence`,
+/// `Pset_ProtectiveDeviceTrippingCurve`, `Pset_ProtectiveDeviceTypeCircuitBreaker`,
+/// `Pset_ProtectiveDeviceTypeCommon`, `Pset_ProtectiveDeviceTypeEarthLeakageCircuitBreaker`,
+/// `Pset_ProtectiveDeviceTypeFuseDisconnector`,
+/// `Pset_ProtectiveDeviceTypeResidualCurrentCircuitBreaker`,
+/// `Pset_ProtectiveDeviceTypeResidualCurrentSwitch`, `Pset_ProtectiveDeviceTypeVaristor`,
+/// `Qto_ProtectiveDeviceBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Line`, `Load`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProtectiveDevice {
@@ -16656,6 +17420,21 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_SwitchingDeviceTypeCommon`,
+/// `Pset_SwitchingDeviceTypeContactor`, `Pset_SwitchingDeviceTypeDimmerSwitch`,
+/// `Pset_SwitchingDeviceTypeEmergencyStop`, `Pset_SwitchingDeviceTypeKeypad`,
+/// `Pset_SwitchingDeviceTypeMomentarySwitch`, `Pset_SwitchingDeviceTypePHistory`,
+/// `Pset_SwitchingDeviceTypeSelectorSwitch`, `Pset_SwitchingDeviceTypeStarter`,
+/// `Pset_SwitchingDeviceTypeSwitchDisconnector`, `Pset_SwitchingDeviceTypeToggleSwitch`,
+/// `Qto_SwitchingDeviceBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Line`, `Load`.
+///
+/// Material constituents: `Casing`, `Conductor`, `Surface`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSwitchingDevice {
@@ -16721,6 +17500,19 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ValvePHistory`, `Pset_ValveTypeAirRelease`,
+/// `Pset_ValveTypeCommon`, `Pset_ValveTypeDrawOffCock`, `Pset_ValveTypeFaucet`,
+/// `Pset_ValveTypeFlushing`, `Pset_ValveTypeGasTap`, `Pset_ValveTypeIsolating`,
+/// `Pset_ValveTypeMixing`, `Pset_ValveTypePressureReducing`, `Pset_ValveTypePressureRelief`,
+/// `Qto_ValveBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Inlet`, `Outlet`, `Outlet#1`, `Outlet#2`, `Inlet#1`, `Inlet#2`.
+///
+/// Material constituents: `Casing`, `Operation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcValve {
@@ -16784,6 +17576,11 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFlowFitting {
@@ -16846,6 +17643,16 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_CableCarrierFittingTypeCommon`,
+/// `Qto_CableCarrierFittingBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Head`, `Tail`, `Left`, `Right`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCableCarrierFitting {
@@ -16911,6 +17718,14 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_CableFittingTypeCommon`, `Qto_CableFittingBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Input`, `Output`, `Output#1`, `Output#2`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCableFitting {
@@ -16976,6 +17791,14 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DuctFittingOccurrence`, `Pset_DuctFittingPHistory`,
+/// `Pset_DuctFittingTypeCommon`, `Qto_DuctFittingBaseQuantities`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
+///
+/// Ports: `Inlet`, `Outlet`, `Outlet#1`, `Outlet#2`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDuctFitting {
@@ -17041,6 +17864,16 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_JunctionBoxTypeCommon`, `Qto_JunctionBoxBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Material constituents: `Casing`.
+///
+/// Parts: `IfcDistributionFlowElement`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcJunctionBox {
@@ -17106,6 +17939,15 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_PipeFittingOccurrence`, `Pset_PipeFittingPHistory`,
+/// `Pset_PipeFittingTypeBend`, `Pset_PipeFittingTypeCommon`, `Pset_PipeFittingTypeJunction`,
+/// `Qto_PipeFittingBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Inlet`, `Outlet`, `Outlet#1`, `Outlet#2`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPipeFitting {
@@ -17169,6 +18011,11 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFlowMovingDevice {
@@ -17231,6 +18078,16 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_CompressorPHistory`, `Pset_CompressorTypeCommon`,
+/// `Qto_CompressorBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `RefrigerantIn`, `RefrigerantOut`.
+///
+/// Material constituents: `Casing`, `Refrigerant`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCompressor {
@@ -17296,6 +18153,16 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_FanCentrifugal`, `Pset_FanOccurrence`, `Pset_FanPHistory`,
+/// `Pset_FanTypeCommon`, `Qto_FanBaseQuantities`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
+///
+/// Ports: `AirIn`, `AirOut`.
+///
+/// Material constituents: `Casing`, `Wheel`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFan {
@@ -17361,6 +18228,16 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_PumpOccurrence`, `Pset_PumpPHistory`, `Pset_PumpTypeCommon`,
+/// `Qto_PumpBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Power`, `Inlet`, `Outlet`.
+///
+/// Material constituents: `Casing`, `Impeller`, `Seal`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPump {
@@ -17424,6 +18301,11 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFlowSegment {
@@ -17486,6 +18368,17 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_CableCarrierSegmentTypeCableLadderSegment`,
+/// `Pset_CableCarrierSegmentTypeCableTraySegment`,
+/// `Pset_CableCarrierSegmentTypeCableTrunkingSegment`, `Pset_CableCarrierSegmentTypeCommon`,
+/// `Pset_CableCarrierSegmentTypeConduitSegment`, `Qto_CableCarrierSegmentBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Head`, `Tail`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCableCarrierSegment {
@@ -17551,6 +18444,18 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_CableSegmentOccurrence`, `Pset_CableSegmentTypeBusBarSegment`,
+/// `Pset_CableSegmentTypeCableSegment`, `Pset_CableSegmentTypeCommon`,
+/// `Pset_CableSegmentTypeConductorSegment`, `Pset_CableSegmentTypeCoreSegment`,
+/// `Qto_CableSegmentBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Input`, `Output`.
+///
+/// Parts: `IfcCableSegment`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCableSegment {
@@ -17616,6 +18521,14 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DuctSegmentOccurrence`, `Pset_DuctSegmentPHistory`,
+/// `Pset_DuctSegmentTypeCommon`, `Qto_DuctSegmentBaseQuantities`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
+///
+/// Ports: `Inlet`, `Outlet`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDuctSegment {
@@ -17681,6 +18594,15 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_PipeConnectionFlanged`, `Pset_PipeSegmentOccurrence`,
+/// `Pset_PipeSegmentPHistory`, `Pset_PipeSegmentTypeCommon`, `Pset_PipeSegmentTypeCulvert`,
+/// `Pset_PipeSegmentTypeGutter`, `Qto_PipeSegmentBaseQuantities`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
+///
+/// Ports: `Inlet`, `Outlet`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPipeSegment {
@@ -17744,6 +18666,11 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFlowStorageDevice {
@@ -17807,6 +18734,17 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ElectricFlowStorageDevicePHistory`,
+/// `Pset_ElectricFlowStorageDeviceTypeCommon`, `Qto_ElectricFlowStorageDeviceBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Line`, `Load`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricFlowStorageDevice {
@@ -17872,6 +18810,17 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_TankOccurrence`, `Pset_TankPHistory`, `Pset_TankTypeCommon`,
+/// `Pset_TankTypeExpansion`, `Pset_TankTypePreformed`, `Pset_TankTypePressureVessel`,
+/// `Pset_TankTypeSectional`, `Qto_TankBaseQuantities`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
+///
+/// Ports: `Inlet`, `Outlet`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTank {
@@ -17935,6 +18884,11 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFlowTerminal {
@@ -17997,6 +18951,16 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_AirTerminalOccurrence`, `Pset_AirTerminalPHistory`,
+/// `Pset_AirTerminalTypeCommon`, `Qto_AirTerminalBaseQuantities`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
+///
+/// Ports: `Air`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAirTerminal {
@@ -18062,6 +19026,26 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_AudioVisualAppliancePHistory`,
+/// `Pset_AudioVisualApplianceTypeAmplifier`, `Pset_AudioVisualApplianceTypeCamera`,
+/// `Pset_AudioVisualApplianceTypeCommon`, `Pset_AudioVisualApplianceTypeDisplay`,
+/// `Pset_AudioVisualApplianceTypePlayer`, `Pset_AudioVisualApplianceTypeProjector`,
+/// `Pset_AudioVisualApplianceTypeReceiver`, `Pset_AudioVisualApplianceTypeSpeaker`,
+/// `Pset_AudioVisualApplianceTypeTuner`, `Qto_AudioVisualApplianceBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Power`, `Input`, `Speakers`, `Control`, `Network`, `Output`, `Input#1`, `Input#2`,
+/// `Input#3`, `Input#4`, `Input#5`, `Input#6`, `Input#7`, `Input#8`, `Output#1`, `Output#2`,
+/// `Speakers#1`, `Speakers#2`, `Output#3`, `Output#4`, `Output#5`, `Output#6`, `Output#7`,
+/// `Output#8`, `Phone`.
+///
+/// Material constituents: `Casing`.
+///
+/// Parts: `IfcAudioVisualAppliance`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAudioVisualAppliance {
@@ -18128,6 +19112,21 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_CommunicationsAppliancePHistory`,
+/// `Pset_CommunicationsApplianceTypeCommon`, `Qto_CommunicationsApplianceBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Power`, `Radio`, `Signal`, `Network`, `Device`, `Display`, `Phone`, `Internet`,
+/// `Television`, `Telephone`, `Input`, `Output`, `Uplink`, `WiFi`, `Link#1`, `Link#2`, `Link#3`,
+/// `Link#4`, `Link#5`, `Link#6`, `Link#7`, `Link#8`.
+///
+/// Material constituents: `Casing`.
+///
+/// Parts: `IfcAudioVisualAppliance`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCommunicationsAppliance {
@@ -18193,6 +19192,18 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ElectricAppliancePHistory`,
+/// `Pset_ElectricApplianceTypeCommon`, `Pset_ElectricApplianceTypeDishwasher`,
+/// `Pset_ElectricApplianceTypeElectricCooker`, `Qto_ElectricApplianceBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Power`, `HotWater`, `Drainage`, `ColdWater`, `Gas`, `Exhaust`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricAppliance {
@@ -18259,6 +19270,18 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_FireSuppressionTerminalTypeBreechingInlet`,
+/// `Pset_FireSuppressionTerminalTypeCommon`, `Pset_FireSuppressionTerminalTypeFireHydrant`,
+/// `Pset_FireSuppressionTerminalTypeHoseReel`, `Pset_FireSuppressionTerminalTypeSprinkler`,
+/// `Qto_FireSuppressionTerminalBaseQuantities`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
+///
+/// Ports: `Line`, `Hose`.
+///
+/// Material constituents: `Casing`, `Damping`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFireSuppressionTerminal {
@@ -18324,6 +19347,16 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_LampTypeCommon`, `Qto_LampBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Socket`.
+///
+/// Material constituents: `Bulb`, `Conductor`, `Filament`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLamp {
@@ -18389,6 +19422,17 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_LightFixtureTypeCommon`,
+/// `Pset_LightFixtureTypeSecurityLighting`, `Qto_LightFixtureBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Line`, `Socket`, `Socket#1`, `Socket#2`, `Socket#3`, `Socket#4`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLightFixture {
@@ -18454,6 +19498,16 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_MedicalDeviceTypeCommon`, `Qto_MedicalDeviceBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Power`, `Vacuum`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMedicalDevice {
@@ -18519,6 +19573,16 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_OutletTypeCommon`, `Qto_OutletBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Line#1`, `Line#2`, `Jack#1`, `Jack#2`.
+///
+/// Material constituents: `Casing`, `Conductor`, `Surface`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcOutlet {
@@ -18584,6 +19648,22 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_SanitaryTerminalTypeBath`, `Pset_SanitaryTerminalTypeBidet`,
+/// `Pset_SanitaryTerminalTypeCistern`, `Pset_SanitaryTerminalTypeCommon`,
+/// `Pset_SanitaryTerminalTypeSanitaryFountain`, `Pset_SanitaryTerminalTypeShower`,
+/// `Pset_SanitaryTerminalTypeSink`, `Pset_SanitaryTerminalTypeToiletPan`,
+/// `Pset_SanitaryTerminalTypeUrinal`, `Pset_SanitaryTerminalTypeWashHandBasin`,
+/// `Qto_SanitaryTerminalBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Drainage`, `ColdWater`, `HotWater`.
+///
+/// Material constituents: `Casing`.
+///
+/// Parts: `IfcValve`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSanitaryTerminal {
@@ -18649,6 +19729,17 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_SpaceHeaterPHistory`, `Pset_SpaceHeaterTypeCommon`,
+/// `Pset_SpaceHeaterTypeConvector`, `Pset_SpaceHeaterTypeRadiator`,
+/// `Qto_SpaceHeaterBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Power`, `Inlet`, `Outlet`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSpaceHeater {
@@ -18714,6 +19805,16 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_StackTerminalTypeCommon`, `Qto_StackTerminalBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Exhaust`, `Rain`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStackTerminal {
@@ -18779,6 +19880,19 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_WasteTerminalTypeCommon`, `Pset_WasteTerminalTypeFloorTrap`,
+/// `Pset_WasteTerminalTypeFloorWaste`, `Pset_WasteTerminalTypeGullySump`,
+/// `Pset_WasteTerminalTypeGullyTrap`, `Pset_WasteTerminalTypeRoofDrain`,
+/// `Pset_WasteTerminalTypeWasteDisposalUnit`, `Pset_WasteTerminalTypeWasteTrap`,
+/// `Qto_WasteTerminalBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Inlet`, `Outlet`.
+///
+/// Material constituents: `Casing`, `Cover`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWasteTerminal {
@@ -18842,6 +19956,11 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFlowTreatmentDevice {
@@ -18904,6 +20023,16 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DuctSilencerPHistory`, `Pset_DuctSilencerTypeCommon`,
+/// `Qto_DuctSilencerBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Inlet`, `Outlet`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDuctSilencer {
@@ -18969,6 +20098,17 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_FilterPHistory`, `Pset_FilterTypeAirParticleFilter`,
+/// `Pset_FilterTypeCommon`, `Pset_FilterTypeCompressedAirFilter`, `Pset_FilterTypeWaterFilter`,
+/// `Qto_FilterBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Inlet`, `Outlet`.
+///
+/// Material constituents: `Casing`, `Media`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFilter {
@@ -19034,6 +20174,16 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_InterceptorTypeCommon`, `Qto_InterceptorBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Inlet`, `Outlet`.
+///
+/// Material constituents: `Casing`, `Cover`, `Strainer`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcInterceptor {
@@ -19096,6 +20246,13 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ElementAssemblyCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Parts: `IfcMember`, `IfcPlate`, `IfcElementComponent`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElementAssembly {
@@ -19158,6 +20315,11 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ElementComponentCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBuildingElementPart {
@@ -19218,6 +20380,15 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DiscreteAccessoryColumnShoe`,
+/// `Pset_DiscreteAccessoryCornerFixingPlate`, `Pset_DiscreteAccessoryDiagonalTrussConnector`,
+/// `Pset_DiscreteAccessoryEdgeFixingPlate`, `Pset_DiscreteAccessoryFixingSocket`,
+/// `Pset_DiscreteAccessoryLadderTrussConnector`, `Pset_DiscreteAccessoryStandardFixingPlate`,
+/// `Pset_DiscreteAccessoryWireLoop`, `Pset_ElementComponentCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDiscreteAccessory {
@@ -19278,6 +20449,11 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_FastenerWeld`, `Pset_ElementComponentCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFastener {
@@ -19338,6 +20514,12 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_MechanicalFastenerAnchorBolt`, `Pset_MechanicalFastenerBolt`,
+/// `Pset_MechanicalFastenerCommon`, `Qto_MechanicalFastenerBaseQuantities`,
+/// `Pset_ElementComponentCommon`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMechanicalFastener {
@@ -19405,6 +20587,11 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ReinforcingBarCommon`, `Qto_ReinforcingElementBaseQuantities`,
+/// `Pset_ElementComponentCommon`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcReinforcingBar {
@@ -19482,6 +20669,12 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ReinforcingMeshCommon`,
+/// `Qto_ReinforcingElementBaseQuantities`, `Pset_ElementComponentCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcReinforcingMesh {
@@ -19571,6 +20764,11 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_TendonCommon`, `Qto_ReinforcingElementBaseQuantities`,
+/// `Pset_ElementComponentCommon`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTendon {
@@ -19657,6 +20855,11 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_TendonAnchorCommon`, `Qto_ReinforcingElementBaseQuantities`,
+/// `Pset_ElementComponentCommon`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTendonAnchor {
@@ -19722,6 +20925,11 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Qto_ReinforcingElementBaseQuantities`,
+/// `Pset_ElementComponentCommon`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTendonConduit {
@@ -19786,6 +20994,11 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ElementComponentCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcVibrationDamper {
@@ -19846,6 +21059,14 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_VibrationIsolatorTypeCommon`,
+/// `Qto_VibrationIsolatorBaseQuantities`, `Pset_ElementComponentCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Material constituents: `Casing`, `Damping`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcVibrationIsolator {
@@ -19906,6 +21127,11 @@ entity! {
 ///
 /// Inverses: [`IfcFeatureElementAdditionInverses`], [`IfcElementInverses`], [`IfcProductInverses`],
 /// [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Qto_ProjectionElementBaseQuantities`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProjectionElement {
@@ -19969,6 +21195,11 @@ entity! {
 /// Inverses: [`IfcOpeningElementInverses`], [`IfcFeatureElementSubtractionInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_OpeningElementCommon`, `Qto_OpeningElementBaseQuantities`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcOpeningElement {
@@ -20034,6 +21265,11 @@ entity! {
 /// Inverses: [`IfcOpeningElementInverses`], [`IfcFeatureElementSubtractionInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_OpeningElementCommon`, `Qto_OpeningElementBaseQuantities`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcOpeningStandardCase {
@@ -20097,6 +21333,10 @@ entity! {
 ///
 /// Inverses: [`IfcFeatureElementSubtractionInverses`], [`IfcElementInverses`],
 /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcVoidingFeature {
@@ -20157,6 +21397,10 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSurfaceFeature {
@@ -20216,6 +21460,10 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFurnishingElement {
@@ -20273,6 +21521,16 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_FurnitureTypeChair`, `Pset_FurnitureTypeCommon`,
+/// `Pset_FurnitureTypeDesk`, `Pset_FurnitureTypeFileCabinet`, `Pset_FurnitureTypeTable`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Material constituents: `Finish`, `Frame`, `Hardware`, `Padding`, `Panel`.
+///
+/// Parts: `IfcSystemFurnitureElement`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFurniture {
@@ -20333,6 +21591,14 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_SystemFurnitureElementTypeCommon`,
+/// `Pset_SystemFurnitureElementTypePanel`, `Pset_SystemFurnitureElementTypeWorkSurface`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Material constituents: `Finish`, `Frame`, `Hardware`, `Padding`, `Panel`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSystemFurnitureElement {
@@ -20393,6 +21659,10 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcGeographicElement {
@@ -20452,6 +21722,11 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_TransportElementCommon`, `Pset_TransportElementElevator`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTransportElement {
@@ -20510,6 +21785,10 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcVirtualElement {
@@ -20564,6 +21843,11 @@ entity! {
 ///
 /// Inverses: [`IfcPortInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DistributionPortCommon`, `Pset_DistributionPortPHistoryCable`,
+/// `Pset_DistributionPortPHistoryDuct`, `Pset_DistributionPortPHistoryPipe`,
+/// `Pset_DistributionPortTypeCable`, `Pset_DistributionPortTypeDuct`,
+/// `Pset_DistributionPortTypePipe`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDistributionPort {
@@ -20919,6 +22203,8 @@ entity! {
 ///
 /// Inverses: [`IfcExternalSpatialElementInverses`], [`IfcSpatialElementInverses`],
 /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ThermalLoadAggregate`, `Pset_ThermalLoadDesignCriteria`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcExternalSpatialElement {
@@ -20979,6 +22265,9 @@ entity! {
 ///
 /// Inverses: [`IfcSpatialElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_PropertyAgreement`, `Pset_ThermalLoadAggregate`,
+/// `Pset_ThermalLoadDesignCriteria`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFacility {
@@ -21041,6 +22330,9 @@ entity! {
 ///
 /// Inverses: [`IfcSpatialElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_PropertyAgreement`, `Pset_ThermalLoadAggregate`,
+/// `Pset_ThermalLoadDesignCriteria`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBridge {
@@ -21106,6 +22398,11 @@ entity! {
 ///
 /// Inverses: [`IfcSpatialElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_BuildingCommon`, `Pset_BuildingUse`,
+/// `Pset_BuildingUseAdjacent`, `Pset_OutsideDesignCriteria`, `Pset_UtilityConsumptionPHistory`,
+/// `Qto_BuildingBaseQuantities`, `Pset_PropertyAgreement`, `Pset_ThermalLoadAggregate`,
+/// `Pset_ThermalLoadDesignCriteria`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBuilding {
@@ -21176,6 +22473,9 @@ entity! {
 ///
 /// Inverses: [`IfcSpatialElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_PropertyAgreement`, `Pset_ThermalLoadAggregate`,
+/// `Pset_ThermalLoadDesignCriteria`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFacilityPart {
@@ -21238,6 +22538,9 @@ entity! {
 ///
 /// Inverses: [`IfcSpatialElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_PropertyAgreement`, `Pset_ThermalLoadAggregate`,
+/// `Pset_ThermalLoadDesignCriteria`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBridgePart {
@@ -21303,6 +22606,9 @@ entity! {
 ///
 /// Inverses: [`IfcSpatialElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_BuildingStoreyCommon`, `Qto_BuildingStoreyBaseQuantities`,
+/// `Pset_PropertyAgreement`, `Pset_ThermalLoadAggregate`, `Pset_ThermalLoadDesignCriteria`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBuildingStorey {
@@ -21367,6 +22673,10 @@ entity! {
 ///
 /// Inverses: [`IfcSpatialElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_LandRegistration`, `Pset_SiteCommon`,
+/// `Qto_SiteBaseQuantities`, `Pset_PropertyAgreement`, `Pset_ThermalLoadAggregate`,
+/// `Pset_ThermalLoadDesignCriteria`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSite {
@@ -21443,6 +22753,13 @@ entity! {
 ///
 /// Inverses: [`IfcSpaceInverses`], [`IfcSpatialElementInverses`], [`IfcProductInverses`],
 /// [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_AirSideSystemInformation`, `Pset_SpaceCommon`,
+/// `Pset_SpaceCoveringRequirements`, `Pset_SpaceFireSafetyRequirements`,
+/// `Pset_SpaceLightingRequirements`, `Pset_SpaceOccupancyRequirements`, `Pset_SpaceParking`,
+/// `Pset_SpaceThermalDesign`, `Pset_SpaceThermalLoad`, `Pset_SpaceThermalLoadPHistory`,
+/// `Pset_SpaceThermalPHistory`, `Pset_SpaceThermalRequirements`, `Qto_SpaceBaseQuantities`,
+/// `Pset_PropertyAgreement`, `Pset_ThermalLoadAggregate`, `Pset_ThermalLoadDesignCriteria`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSpace {
@@ -21509,6 +22826,11 @@ entity! {
 ///
 /// Inverses: [`IfcSpatialElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_AirSideSystemInformation`, `Pset_SpaceFireSafetyRequirements`,
+/// `Pset_SpaceLightingRequirements`, `Pset_SpaceOccupancyRequirements`,
+/// `Pset_SpaceThermalRequirements`, `Pset_SpatialZoneCommon`, `Pset_ThermalLoadAggregate`,
+/// `Pset_ThermalLoadDesignCriteria`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSpatialZone {
@@ -22466,6 +23788,8 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralMemberInverses`], [`IfcStructuralItemInverses`],
 /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_StructuralSurfaceMemberVaryingThickness`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralSurfaceMemberVarying {
@@ -22525,6 +23849,9 @@ entity! {
 /// `IfcConstructionEquipmentResource.CorrectPredefinedType`.
 ///
 /// Inverses: [`IfcResourceInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Qto_ConstructionEquipmentResourceBaseQuantities`,
+/// `Pset_ConstructionResource`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcConstructionEquipmentResource {
@@ -22588,6 +23915,9 @@ entity! {
 /// `IfcConstructionMaterialResource.CorrectPredefinedType`.
 ///
 /// Inverses: [`IfcResourceInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Qto_ConstructionMaterialResourceBaseQuantities`,
+/// `Pset_ConstructionResource`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcConstructionMaterialResource {
@@ -22651,6 +23981,8 @@ entity! {
 /// `IfcConstructionProductResource.CorrectPredefinedType`.
 ///
 /// Inverses: [`IfcResourceInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConstructionResource`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcConstructionProductResource {
@@ -22714,6 +24046,8 @@ entity! {
 /// `IfcCrewResource.CorrectPredefinedType`.
 ///
 /// Inverses: [`IfcResourceInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConstructionResource`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCrewResource {
@@ -22777,6 +24111,8 @@ entity! {
 /// `IfcLaborResource.CorrectPredefinedType`.
 ///
 /// Inverses: [`IfcResourceInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Qto_LaborResourceBaseQuantities`, `Pset_ConstructionResource`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLaborResource {
@@ -22840,6 +24176,8 @@ entity! {
 /// `IfcSubContractResource.CorrectPredefinedType`.
 ///
 /// Inverses: [`IfcResourceInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConstructionResource`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSubContractResource {
@@ -22946,6 +24284,8 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProcessInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEventType {
@@ -23011,6 +24351,8 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProcessInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProcedureType {
@@ -23070,6 +24412,8 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProcessInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_PackingInstructions`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTaskType {
@@ -23186,6 +24530,13 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DoorCommon`, `Pset_DoorWindowGlazingType`,
+/// `Qto_DoorBaseQuantities`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
+///
+/// Material constituents: `Lining`, `Framing`, `Glazing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDoorStyle {
@@ -23253,6 +24604,13 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_BeamCommon`, `Pset_ConcreteElementGeneral`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Pset_ReinforcementBarPitchOfBeam`, `Qto_BeamBaseQuantities`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBeamType {
@@ -23316,6 +24674,10 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBearingType {
@@ -23379,6 +24741,13 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_BuildingElementProxyCommon`,
+/// `Pset_BuildingElementProxyProvisionForVoid`, `Pset_ConcreteElementGeneral`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Qto_BuildingElementProxyQuantities`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBuildingElementProxyType {
@@ -23442,6 +24811,12 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ChimneyCommon`, `Pset_ConcreteElementGeneral`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Qto_ChimneyBaseQuantities`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcChimneyType {
@@ -23505,6 +24880,13 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ColumnCommon`, `Pset_ConcreteElementGeneral`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Pset_ReinforcementBarPitchOfColumn`, `Qto_ColumnBaseQuantities`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcColumnType {
@@ -23568,6 +24950,12 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_CoveringCeiling`, `Pset_CoveringCommon`,
+/// `Pset_CoveringFlooring`, `Qto_CoveringBaseQuantities`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCoveringType {
@@ -23631,6 +25019,11 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_CurtainWallCommon`, `Qto_CurtainWallQuantities`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCurtainWallType {
@@ -23694,6 +25087,10 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDeepFoundationType {
@@ -23755,6 +25152,10 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCaissonFoundationType {
@@ -23819,6 +25220,12 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`, `Pset_PileCommon`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Qto_PileBaseQuantities`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPileType {
@@ -23883,6 +25290,13 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DoorCommon`, `Pset_DoorWindowGlazingType`,
+/// `Qto_DoorBaseQuantities`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
+///
+/// Material constituents: `Lining`, `Framing`, `Glazing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDoorType {
@@ -23955,6 +25369,14 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`, `Pset_FootingCommon`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Pset_ReinforcementBarCountOfIndependentFooting`,
+/// `Pset_ReinforcementBarPitchOfContinuousFooting`, `Qto_FootingBaseQuantities`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFootingType {
@@ -24018,6 +25440,12 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`, `Pset_MemberCommon`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Qto_MemberBaseQuantities`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMemberType {
@@ -24081,6 +25509,12 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`, `Pset_PlateCommon`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Qto_PlateBaseQuantities`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPlateType {
@@ -24144,6 +25578,11 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`, `Pset_RailingCommon`,
+/// `Qto_RailingBaseQuantities`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRailingType {
@@ -24207,6 +25646,13 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Pset_RampFlightCommon`, `Qto_RampFlightBaseQuantities`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRampFlightType {
@@ -24270,6 +25716,14 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Pset_RampCommon`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
+///
+/// Parts: `IfcRampFlight`, `IfcSlab`, `IfcRailing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRampType {
@@ -24333,6 +25787,15 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Pset_RoofCommon`, `Qto_RoofBaseQuantities`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Parts: `IfcSlab`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRoofType {
@@ -24396,6 +25859,11 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ShadingDeviceCommon`, `Pset_ShadingDevicePHistory`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcShadingDeviceType {
@@ -24459,6 +25927,13 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Pset_PrecastSlab`, `Pset_ReinforcementBarPitchOfSlab`, `Pset_SlabCommon`,
+/// `Qto_SlabBaseQuantities`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSlabType {
@@ -24522,6 +25997,13 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Pset_StairFlightCommon`, `Qto_StairFlightBaseQuantities`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStairFlightType {
@@ -24585,6 +26067,14 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Pset_StairCommon`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
+///
+/// Parts: `IfcStairFlight`, `IfcSlab`, `IfcRailing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStairType {
@@ -24648,6 +26138,13 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Pset_ReinforcementBarPitchOfWall`, `Pset_WallCommon`, `Qto_WallBaseQuantities`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWallType {
@@ -24711,6 +26208,13 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DoorWindowGlazingType`, `Pset_WindowCommon`,
+/// `Qto_WindowBaseQuantities`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
+///
+/// Material constituents: `Lining`, `Framing`, `Glazing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWindowType {
@@ -24782,6 +26286,12 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_CivilElementCommon`, `Pset_ConcreteElementGeneral`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCivilElementType {
@@ -24840,6 +26350,11 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDistributionElementType {
@@ -24901,6 +26416,18 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ActuatorPHistory`, `Pset_ActuatorTypeCommon`,
+/// `Pset_ActuatorTypeElectricActuator`, `Pset_ActuatorTypeHydraulicActuator`,
+/// `Pset_ActuatorTypeLinearActuation`, `Pset_ActuatorTypePneumaticActuator`,
+/// `Pset_ActuatorTypeRotationalActuation`, `Qto_ActuatorBaseQuantities`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
+///
+/// Ports: `Input`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcActuatorType {
@@ -24966,6 +26493,16 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_AlarmPHistory`, `Pset_AlarmTypeCommon`,
+/// `Qto_AlarmBaseQuantities`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Input`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAlarmType {
@@ -25031,6 +26568,20 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ControllerPHistory`, `Pset_ControllerTypeCommon`,
+/// `Pset_ControllerTypeFloating`, `Pset_ControllerTypeMultiPosition`,
+/// `Pset_ControllerTypeProgrammable`, `Pset_ControllerTypeProportional`,
+/// `Pset_ControllerTypeTwoPosition`, `Qto_ControllerBaseQuantities`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Input`, `Modifier`, `Output`, `Power`, `Control`, `Data`, `Input#1`, `Output#1`.
+///
+/// Material constituents: `Casing`.
+///
+/// Parts: `IfcController`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcControllerType {
@@ -25096,6 +26647,17 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_FlowInstrumentPHistory`, `Pset_FlowInstrumentTypeCommon`,
+/// `Pset_FlowInstrumentTypePressureGauge`, `Pset_FlowInstrumentTypeThermometer`,
+/// `Qto_FlowInstrumentBaseQuantities`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Input`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFlowInstrumentType {
@@ -25162,6 +26724,21 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ProtectiveDeviceTrippingFunctionGCurve`,
+/// `Pset_ProtectiveDeviceTrippingFunctionICurve`, `Pset_ProtectiveDeviceTrippingFunctionLCurve`,
+/// `Pset_ProtectiveDeviceTrippingFunctionSCurve`,
+/// `Pset_ProtectiveDeviceTrippingUnitCurrentAdjustment`,
+/// `Pset_ProtectiveDeviceTrippingUnitTimeAdjustment`,
+/// `Pset_ProtectiveDeviceTrippingUnitTypeCommon`,
+/// `Pset_ProtectiveDeviceTrippingUnitTypeElectroMagnetic`,
+/// `Pset_ProtectiveDeviceTrippingUnitTypeElectronic`,
+/// `Pset_ProtectiveDeviceTrippingUnitTypeResidualCurrent`,
+/// `Pset_ProtectiveDeviceTrippingUnitTypeThermal`,
+/// `Qto_ProtectiveDeviceTrippingUnitBaseQuantities`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProtectiveDeviceTrippingUnitType {
@@ -25227,6 +26804,24 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_SensorPHistory`, `Pset_SensorTypeCO2Sensor`,
+/// `Pset_SensorTypeCommon`, `Pset_SensorTypeConductanceSensor`, `Pset_SensorTypeContactSensor`,
+/// `Pset_SensorTypeFireSensor`, `Pset_SensorTypeFlowSensor`, `Pset_SensorTypeFrostSensor`,
+/// `Pset_SensorTypeGasSensor`, `Pset_SensorTypeHeatSensor`, `Pset_SensorTypeHumiditySensor`,
+/// `Pset_SensorTypeIdentifierSensor`, `Pset_SensorTypeIonConcentrationSensor`,
+/// `Pset_SensorTypeLevelSensor`, `Pset_SensorTypeLightSensor`, `Pset_SensorTypeMoistureSensor`,
+/// `Pset_SensorTypeMovementSensor`, `Pset_SensorTypePHSensor`, `Pset_SensorTypePressureSensor`,
+/// `Pset_SensorTypeRadiationSensor`, `Pset_SensorTypeRadioactivitySensor`,
+/// `Pset_SensorTypeSmokeSensor`, `Pset_SensorTypeSoundSensor`, `Pset_SensorTypeTemperatureSensor`,
+/// `Pset_SensorTypeWindSensor`, `Qto_SensorBaseQuantities`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Output`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSensorType {
@@ -25292,6 +26887,17 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_UnitaryControlElementPHistory`,
+/// `Pset_UnitaryControlElementTypeCommon`, `Pset_UnitaryControlElementTypeIndicatorPanel`,
+/// `Pset_UnitaryControlElementTypeThermostat`, `Qto_UnitaryControlElementBaseQuantities`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
+///
+/// Ports: `Control`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcUnitaryControlElementType {
@@ -25358,6 +26964,20 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DistributionChamberElementCommon`,
+/// `Pset_DistributionChamberElementTypeFormedDuct`,
+/// `Pset_DistributionChamberElementTypeInspectionChamber`,
+/// `Pset_DistributionChamberElementTypeInspectionPit`,
+/// `Pset_DistributionChamberElementTypeManhole`, `Pset_DistributionChamberElementTypeMeterChamber`,
+/// `Pset_DistributionChamberElementTypeSump`, `Pset_DistributionChamberElementTypeTrench`,
+/// `Pset_DistributionChamberElementTypeValveChamber`,
+/// `Qto_DistributionChamberElementBaseQuantities`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
+///
+/// Material constituents: `Base`, `Cover`, `Fill`, `Wall`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDistributionChamberElementType {
@@ -25424,6 +27044,17 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_AirToAirHeatRecoveryPHistory`,
+/// `Pset_AirToAirHeatRecoveryTypeCommon`, `Qto_AirToAirHeatRecoveryBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `AirInlet`, `AirOutlet`, `ExhaustInlet`, `ExhaustOutlet`.
+///
+/// Material constituents: `Casing`, `Media`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAirToAirHeatRecoveryType {
@@ -25491,6 +27122,17 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_BoilerPHistory`, `Pset_BoilerTypeCommon`,
+/// `Pset_BoilerTypeSteam`, `Pset_BoilerTypeWater`, `Qto_BoilerBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Gas`, `Exhaust`, `Condenser`, `Heating`, `ColdWater`, `HotWater`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBoilerType {
@@ -25558,6 +27200,16 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_BurnerTypeCommon`, `Qto_BurnerBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Gas`.
+///
+/// Material constituents: `Casing`, `Fuel`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBurnerType {
@@ -25625,6 +27277,19 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ChillerPHistory`, `Pset_ChillerTypeCommon`,
+/// `Qto_ChillerBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Power`, `Control`, `ChilledWaterIn`, `ChilledWaterOut`, `VentilationIn`,
+/// `VentilationOut`, `CondenserWaterIn`, `CondenserWaterOut`.
+///
+/// Material constituents: `Casing`, `Refrigerant`.
+///
+/// Parts: `IfcDistributionElement`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcChillerType {
@@ -25692,6 +27357,17 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_CoilOccurrence`, `Pset_CoilPHistory`, `Pset_CoilTypeCommon`,
+/// `Pset_CoilTypeHydronic`, `Qto_CoilBaseQuantities`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
+///
+/// Ports: `RefrigerantIn`, `RefrigerantOut`, `AirIn`, `AirOut`, `ChilledWaterIn`,
+/// `ChilledWaterOut`, `HeatingIn`, `HeatingOut`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCoilType {
@@ -25759,6 +27435,17 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_CondenserPHistory`, `Pset_CondenserTypeCommon`,
+/// `Qto_CondenserBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `RefrigerantIn`, `RefrigerantOut`, `CompressedAirIn`, `CompressedAirOut`,
+/// `CondenserWaterIn`, `CondenserWaterOut`, `VentilationIn`, `VentilationOut`.
+///
+/// Material constituents: `Casing`, `Refrigerant`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCondenserType {
@@ -25826,6 +27513,17 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_CooledBeamPHistory`, `Pset_CooledBeamPHistoryActive`,
+/// `Pset_CooledBeamTypeActive`, `Pset_CooledBeamTypeCommon`, `Qto_CooledBeamBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `ChilledWaterIn`, `ChilledWaterOut`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCooledBeamType {
@@ -25893,6 +27591,18 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_CoolingTowerPHistory`, `Pset_CoolingTowerTypeCommon`,
+/// `Qto_CoolingTowerBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `CondenserWaterIn`, `CondenserWaterOut`.
+///
+/// Material constituents: `Casing`, `Fill`.
+///
+/// Parts: `IfcFan`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCoolingTowerType {
@@ -25960,6 +27670,18 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ElectricGeneratorTypeCommon`,
+/// `Qto_ElectricGeneratorBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Load`.
+///
+/// Material constituents: `Casing`.
+///
+/// Parts: `IfcEngine`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricGeneratorType {
@@ -26027,6 +27749,16 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ElectricMotorTypeCommon`, `Qto_ElectricMotorBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Line`, `Drive`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricMotorType {
@@ -26094,6 +27826,16 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_EngineTypeCommon`, `Qto_EngineBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Fuel`, `Drive`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEngineType {
@@ -26161,6 +27903,17 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_EvaporativeCoolerPHistory`,
+/// `Pset_EvaporativeCoolerTypeCommon`, `Qto_EvaporativeCoolerBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `WaterIn`, `AirIn`, `AirOut`.
+///
+/// Material constituents: `Casing`, `Media`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEvaporativeCoolerType {
@@ -26228,6 +27981,17 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_EvaporatorPHistory`, `Pset_EvaporatorTypeCommon`,
+/// `Qto_EvaporatorBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `RefrigerantIn`, `RefrigerantOut`, `AirIn`, `AirOut`, `ChilledWaterIn`,
+/// `ChilledWaterOut`.
+///
+/// Material constituents: `Casing`, `Refrigerant`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEvaporatorType {
@@ -26295,6 +28059,16 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_HeatExchangerTypeCommon`, `Pset_HeatExchangerTypePlate`,
+/// `Qto_HeatExchangerBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `HeatingInlet`, `HeatingOutlet`, `CoolingInlet`, `CoolingOutlet`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcHeatExchangerType {
@@ -26362,6 +28136,16 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_HumidifierPHistory`, `Pset_HumidifierTypeCommon`,
+/// `Qto_HumidifierBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `WaterIn`, `AirIn`, `AirOut`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcHumidifierType {
@@ -26429,6 +28213,16 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_MotorConnectionTypeCommon`,
+/// `Qto_MotorConnectionBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Motor`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMotorConnectionType {
@@ -26496,6 +28290,16 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_SolarDeviceTypeCommon`, `Qto_SolarDeviceBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Inlet`, `Outlet`, `Load`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSolarDeviceType {
@@ -26563,6 +28367,16 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_TransformerTypeCommon`, `Qto_TransformerBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Line`, `Load`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTransformerType {
@@ -26630,6 +28444,16 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_TubeBundleTypeCommon`, `Pset_TubeBundleTypeFinned`,
+/// `Qto_TubeBundleBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Inlet`, `Outlet`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTubeBundleType {
@@ -26697,6 +28521,20 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_UnitaryEquipmentTypeAirConditioningUnit`,
+/// `Pset_UnitaryEquipmentTypeAirHandler`, `Pset_UnitaryEquipmentTypeCommon`,
+/// `Qto_UnitaryEquipmentBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `ReturnAirIn`, `SupplyAirOut`, `OutsideAirIn`, `ExhaustAirOut`, `ChilledWaterIn`,
+/// `ChilledWaterOut`, `HeatingIn`, `HeatingOut`, `Power`, `Control`.
+///
+/// Material constituents: `Casing`.
+///
+/// Parts: `IfcDistributionElement`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcUnitaryEquipmentType {
@@ -26764,6 +28602,16 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_AirTerminalBoxPHistory`, `Pset_AirTerminalBoxTypeCommon`,
+/// `Qto_AirTerminalBoxTypeBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Inlet`, `Outlet`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAirTerminalBoxType {
@@ -26831,6 +28679,18 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DamperOccurrence`, `Pset_DamperPHistory`,
+/// `Pset_DamperTypeCommon`, `Pset_DamperTypeControlDamper`, `Pset_DamperTypeFireDamper`,
+/// `Pset_DamperTypeFireSmokeDamper`, `Pset_DamperTypeSmokeDamper`, `Qto_DamperBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `AirIn`, `AirOut`.
+///
+/// Material constituents: `Blade`, `Frame`, `Seal`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDamperType {
@@ -26898,6 +28758,18 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ElectricDistributionBoardOccurrence`,
+/// `Pset_ElectricDistributionBoardTypeCommon`, `Qto_ElectricDistributionBoardBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Line`, `Ground`, `Circuit#1`, `Circuit#2`, `Circuit#3`, `Circuit#4`, `Circuit#5`,
+/// `Circuit#6`, `Circuit#7`, `Circuit#8`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricDistributionBoardType {
@@ -26965,6 +28837,16 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ElectricTimeControlTypeCommon`,
+/// `Qto_ElectricTimeControlBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Line`, `Drive`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricTimeControlType {
@@ -27032,6 +28914,17 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_FlowMeterOccurrence`, `Pset_FlowMeterTypeCommon`,
+/// `Pset_FlowMeterTypeEnergyMeter`, `Pset_FlowMeterTypeGasMeter`, `Pset_FlowMeterTypeOilMeter`,
+/// `Pset_FlowMeterTypeWaterMeter`, `Qto_FlowMeterBaseQuantities`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
+///
+/// Ports: `Inlet`, `Outlet`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFlowMeterType {
@@ -27099,6 +28992,24 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ProtectiveDeviceBreakerUnitI2TCurve`,
+/// `Pset_ProtectiveDeviceBreakerUnitI2TFuseCurve`, `Pset_ProtectiveDeviceBreakerUnitIPICurve`,
+/// `Pset_ProtectiveDeviceBreakerUnitTypeMCB`,
+/// `Pset_ProtectiveDeviceBreakerUnitTypeMotorProtection`, `Pset_ProtectiveDeviceOccurrence`,
+/// `Pset_ProtectiveDeviceTrippingCurve`, `Pset_ProtectiveDeviceTypeCircuitBreaker`,
+/// `Pset_ProtectiveDeviceTypeCommon`, `Pset_ProtectiveDeviceTypeEarthLeakageCircuitBreaker`,
+/// `Pset_ProtectiveDeviceTypeFuseDisconnector`,
+/// `Pset_ProtectiveDeviceTypeResidualCurrentCircuitBreaker`,
+/// `Pset_ProtectiveDeviceTypeResidualCurrentSwitch`, `Pset_ProtectiveDeviceTypeVaristor`,
+/// `Qto_ProtectiveDeviceBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Line`, `Load`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProtectiveDeviceType {
@@ -27166,6 +29077,21 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_SwitchingDeviceTypeCommon`,
+/// `Pset_SwitchingDeviceTypeContactor`, `Pset_SwitchingDeviceTypeDimmerSwitch`,
+/// `Pset_SwitchingDeviceTypeEmergencyStop`, `Pset_SwitchingDeviceTypeKeypad`,
+/// `Pset_SwitchingDeviceTypeMomentarySwitch`, `Pset_SwitchingDeviceTypePHistory`,
+/// `Pset_SwitchingDeviceTypeSelectorSwitch`, `Pset_SwitchingDeviceTypeStarter`,
+/// `Pset_SwitchingDeviceTypeSwitchDisconnector`, `Pset_SwitchingDeviceTypeToggleSwitch`,
+/// `Qto_SwitchingDeviceBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Line`, `Load`.
+///
+/// Material constituents: `Casing`, `Conductor`, `Surface`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSwitchingDeviceType {
@@ -27233,6 +29159,19 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ValvePHistory`, `Pset_ValveTypeAirRelease`,
+/// `Pset_ValveTypeCommon`, `Pset_ValveTypeDrawOffCock`, `Pset_ValveTypeFaucet`,
+/// `Pset_ValveTypeFlushing`, `Pset_ValveTypeGasTap`, `Pset_ValveTypeIsolating`,
+/// `Pset_ValveTypeMixing`, `Pset_ValveTypePressureReducing`, `Pset_ValveTypePressureRelief`,
+/// `Qto_ValveBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Inlet`, `Outlet`, `Outlet#1`, `Outlet#2`, `Inlet#1`, `Inlet#2`.
+///
+/// Material constituents: `Casing`, `Operation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcValveType {
@@ -27300,6 +29239,16 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_CableCarrierFittingTypeCommon`,
+/// `Qto_CableCarrierFittingBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Head`, `Tail`, `Left`, `Right`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCableCarrierFittingType {
@@ -27367,6 +29316,14 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_CableFittingTypeCommon`, `Qto_CableFittingBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Input`, `Output`, `Output#1`, `Output#2`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCableFittingType {
@@ -27434,6 +29391,14 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DuctFittingOccurrence`, `Pset_DuctFittingPHistory`,
+/// `Pset_DuctFittingTypeCommon`, `Qto_DuctFittingBaseQuantities`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
+///
+/// Ports: `Inlet`, `Outlet`, `Outlet#1`, `Outlet#2`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDuctFittingType {
@@ -27501,6 +29466,16 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_JunctionBoxTypeCommon`, `Qto_JunctionBoxBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Material constituents: `Casing`.
+///
+/// Parts: `IfcDistributionFlowElement`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcJunctionBoxType {
@@ -27568,6 +29543,15 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_PipeFittingOccurrence`, `Pset_PipeFittingPHistory`,
+/// `Pset_PipeFittingTypeBend`, `Pset_PipeFittingTypeCommon`, `Pset_PipeFittingTypeJunction`,
+/// `Qto_PipeFittingBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Inlet`, `Outlet`, `Outlet#1`, `Outlet#2`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPipeFittingType {
@@ -27635,6 +29619,16 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_CompressorPHistory`, `Pset_CompressorTypeCommon`,
+/// `Qto_CompressorBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `RefrigerantIn`, `RefrigerantOut`.
+///
+/// Material constituents: `Casing`, `Refrigerant`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCompressorType {
@@ -27702,6 +29696,16 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_FanCentrifugal`, `Pset_FanOccurrence`, `Pset_FanPHistory`,
+/// `Pset_FanTypeCommon`, `Qto_FanBaseQuantities`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
+///
+/// Ports: `AirIn`, `AirOut`.
+///
+/// Material constituents: `Casing`, `Wheel`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFanType {
@@ -27769,6 +29773,16 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_PumpOccurrence`, `Pset_PumpPHistory`, `Pset_PumpTypeCommon`,
+/// `Qto_PumpBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Power`, `Inlet`, `Outlet`.
+///
+/// Material constituents: `Casing`, `Impeller`, `Seal`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPumpType {
@@ -27836,6 +29850,17 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_CableCarrierSegmentTypeCableLadderSegment`,
+/// `Pset_CableCarrierSegmentTypeCableTraySegment`,
+/// `Pset_CableCarrierSegmentTypeCableTrunkingSegment`, `Pset_CableCarrierSegmentTypeCommon`,
+/// `Pset_CableCarrierSegmentTypeConduitSegment`, `Qto_CableCarrierSegmentBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Head`, `Tail`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCableCarrierSegmentType {
@@ -27903,6 +29928,18 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_CableSegmentOccurrence`, `Pset_CableSegmentTypeBusBarSegment`,
+/// `Pset_CableSegmentTypeCableSegment`, `Pset_CableSegmentTypeCommon`,
+/// `Pset_CableSegmentTypeConductorSegment`, `Pset_CableSegmentTypeCoreSegment`,
+/// `Qto_CableSegmentBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Input`, `Output`.
+///
+/// Parts: `IfcCableSegment`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCableSegmentType {
@@ -27970,6 +30007,14 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DuctSegmentOccurrence`, `Pset_DuctSegmentPHistory`,
+/// `Pset_DuctSegmentTypeCommon`, `Qto_DuctSegmentBaseQuantities`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
+///
+/// Ports: `Inlet`, `Outlet`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDuctSegmentType {
@@ -28037,6 +30082,15 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_PipeConnectionFlanged`, `Pset_PipeSegmentOccurrence`,
+/// `Pset_PipeSegmentPHistory`, `Pset_PipeSegmentTypeCommon`, `Pset_PipeSegmentTypeCulvert`,
+/// `Pset_PipeSegmentTypeGutter`, `Qto_PipeSegmentBaseQuantities`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
+///
+/// Ports: `Inlet`, `Outlet`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPipeSegmentType {
@@ -28104,6 +30158,17 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ElectricFlowStorageDevicePHistory`,
+/// `Pset_ElectricFlowStorageDeviceTypeCommon`, `Qto_ElectricFlowStorageDeviceBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Line`, `Load`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricFlowStorageDeviceType {
@@ -28171,6 +30236,17 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_TankOccurrence`, `Pset_TankPHistory`, `Pset_TankTypeCommon`,
+/// `Pset_TankTypeExpansion`, `Pset_TankTypePreformed`, `Pset_TankTypePressureVessel`,
+/// `Pset_TankTypeSectional`, `Qto_TankBaseQuantities`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
+///
+/// Ports: `Inlet`, `Outlet`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTankType {
@@ -28238,6 +30314,16 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_AirTerminalOccurrence`, `Pset_AirTerminalPHistory`,
+/// `Pset_AirTerminalTypeCommon`, `Qto_AirTerminalBaseQuantities`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
+///
+/// Ports: `Air`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAirTerminalType {
@@ -28305,6 +30391,26 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_AudioVisualAppliancePHistory`,
+/// `Pset_AudioVisualApplianceTypeAmplifier`, `Pset_AudioVisualApplianceTypeCamera`,
+/// `Pset_AudioVisualApplianceTypeCommon`, `Pset_AudioVisualApplianceTypeDisplay`,
+/// `Pset_AudioVisualApplianceTypePlayer`, `Pset_AudioVisualApplianceTypeProjector`,
+/// `Pset_AudioVisualApplianceTypeReceiver`, `Pset_AudioVisualApplianceTypeSpeaker`,
+/// `Pset_AudioVisualApplianceTypeTuner`, `Qto_AudioVisualApplianceBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Power`, `Input`, `Speakers`, `Control`, `Network`, `Output`, `Input#1`, `Input#2`,
+/// `Input#3`, `Input#4`, `Input#5`, `Input#6`, `Input#7`, `Input#8`, `Output#1`, `Output#2`,
+/// `Speakers#1`, `Speakers#2`, `Output#3`, `Output#4`, `Output#5`, `Output#6`, `Output#7`,
+/// `Output#8`, `Phone`.
+///
+/// Material constituents: `Casing`.
+///
+/// Parts: `IfcAudioVisualAppliance`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAudioVisualApplianceType {
@@ -28372,6 +30478,21 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_CommunicationsAppliancePHistory`,
+/// `Pset_CommunicationsApplianceTypeCommon`, `Qto_CommunicationsApplianceBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Power`, `Radio`, `Signal`, `Network`, `Device`, `Display`, `Phone`, `Internet`,
+/// `Television`, `Telephone`, `Input`, `Output`, `Uplink`, `WiFi`, `Link#1`, `Link#2`, `Link#3`,
+/// `Link#4`, `Link#5`, `Link#6`, `Link#7`, `Link#8`.
+///
+/// Material constituents: `Casing`.
+///
+/// Parts: `IfcAudioVisualAppliance`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCommunicationsApplianceType {
@@ -28439,6 +30560,18 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ElectricAppliancePHistory`,
+/// `Pset_ElectricApplianceTypeCommon`, `Pset_ElectricApplianceTypeDishwasher`,
+/// `Pset_ElectricApplianceTypeElectricCooker`, `Qto_ElectricApplianceBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Power`, `HotWater`, `Drainage`, `ColdWater`, `Gas`, `Exhaust`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricApplianceType {
@@ -28506,6 +30639,18 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_FireSuppressionTerminalTypeBreechingInlet`,
+/// `Pset_FireSuppressionTerminalTypeCommon`, `Pset_FireSuppressionTerminalTypeFireHydrant`,
+/// `Pset_FireSuppressionTerminalTypeHoseReel`, `Pset_FireSuppressionTerminalTypeSprinkler`,
+/// `Qto_FireSuppressionTerminalBaseQuantities`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
+///
+/// Ports: `Line`, `Hose`.
+///
+/// Material constituents: `Casing`, `Damping`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFireSuppressionTerminalType {
@@ -28573,6 +30718,16 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_LampTypeCommon`, `Qto_LampBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Socket`.
+///
+/// Material constituents: `Bulb`, `Conductor`, `Filament`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLampType {
@@ -28640,6 +30795,17 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_LightFixtureTypeCommon`,
+/// `Pset_LightFixtureTypeSecurityLighting`, `Qto_LightFixtureBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Line`, `Socket`, `Socket#1`, `Socket#2`, `Socket#3`, `Socket#4`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLightFixtureType {
@@ -28707,6 +30873,16 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_MedicalDeviceTypeCommon`, `Qto_MedicalDeviceBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Power`, `Vacuum`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMedicalDeviceType {
@@ -28774,6 +30950,16 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_OutletTypeCommon`, `Qto_OutletBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Line#1`, `Line#2`, `Jack#1`, `Jack#2`.
+///
+/// Material constituents: `Casing`, `Conductor`, `Surface`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcOutletType {
@@ -28841,6 +31027,22 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_SanitaryTerminalTypeBath`, `Pset_SanitaryTerminalTypeBidet`,
+/// `Pset_SanitaryTerminalTypeCistern`, `Pset_SanitaryTerminalTypeCommon`,
+/// `Pset_SanitaryTerminalTypeSanitaryFountain`, `Pset_SanitaryTerminalTypeShower`,
+/// `Pset_SanitaryTerminalTypeSink`, `Pset_SanitaryTerminalTypeToiletPan`,
+/// `Pset_SanitaryTerminalTypeUrinal`, `Pset_SanitaryTerminalTypeWashHandBasin`,
+/// `Qto_SanitaryTerminalBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Drainage`, `ColdWater`, `HotWater`.
+///
+/// Material constituents: `Casing`.
+///
+/// Parts: `IfcValve`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSanitaryTerminalType {
@@ -28908,6 +31110,17 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_SpaceHeaterPHistory`, `Pset_SpaceHeaterTypeCommon`,
+/// `Pset_SpaceHeaterTypeConvector`, `Pset_SpaceHeaterTypeRadiator`,
+/// `Qto_SpaceHeaterBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Power`, `Inlet`, `Outlet`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSpaceHeaterType {
@@ -28975,6 +31188,16 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_StackTerminalTypeCommon`, `Qto_StackTerminalBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Exhaust`, `Rain`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStackTerminalType {
@@ -29042,6 +31265,19 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_WasteTerminalTypeCommon`, `Pset_WasteTerminalTypeFloorTrap`,
+/// `Pset_WasteTerminalTypeFloorWaste`, `Pset_WasteTerminalTypeGullySump`,
+/// `Pset_WasteTerminalTypeGullyTrap`, `Pset_WasteTerminalTypeRoofDrain`,
+/// `Pset_WasteTerminalTypeWasteDisposalUnit`, `Pset_WasteTerminalTypeWasteTrap`,
+/// `Qto_WasteTerminalBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Inlet`, `Outlet`.
+///
+/// Material constituents: `Casing`, `Cover`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWasteTerminalType {
@@ -29109,6 +31345,16 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DuctSilencerPHistory`, `Pset_DuctSilencerTypeCommon`,
+/// `Qto_DuctSilencerBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Inlet`, `Outlet`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDuctSilencerType {
@@ -29176,6 +31422,17 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_FilterPHistory`, `Pset_FilterTypeAirParticleFilter`,
+/// `Pset_FilterTypeCommon`, `Pset_FilterTypeCompressedAirFilter`, `Pset_FilterTypeWaterFilter`,
+/// `Qto_FilterBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Inlet`, `Outlet`.
+///
+/// Material constituents: `Casing`, `Media`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFilterType {
@@ -29243,6 +31500,16 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_InterceptorTypeCommon`, `Qto_InterceptorBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Ports: `Inlet`, `Outlet`.
+///
+/// Material constituents: `Casing`, `Cover`, `Strainer`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcInterceptorType {
@@ -29307,6 +31574,13 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ElementAssemblyCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Parts: `IfcMember`, `IfcPlate`, `IfcElementComponent`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElementAssemblyType {
@@ -29369,6 +31643,11 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ElementComponentCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBuildingElementPartType {
@@ -29432,6 +31711,15 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DiscreteAccessoryColumnShoe`,
+/// `Pset_DiscreteAccessoryCornerFixingPlate`, `Pset_DiscreteAccessoryDiagonalTrussConnector`,
+/// `Pset_DiscreteAccessoryEdgeFixingPlate`, `Pset_DiscreteAccessoryFixingSocket`,
+/// `Pset_DiscreteAccessoryLadderTrussConnector`, `Pset_DiscreteAccessoryStandardFixingPlate`,
+/// `Pset_DiscreteAccessoryWireLoop`, `Pset_ElementComponentCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDiscreteAccessoryType {
@@ -29495,6 +31783,11 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_FastenerWeld`, `Pset_ElementComponentCommon`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFastenerType {
@@ -29558,6 +31851,12 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_MechanicalFastenerAnchorBolt`, `Pset_MechanicalFastenerBolt`,
+/// `Pset_MechanicalFastenerCommon`, `Qto_MechanicalFastenerBaseQuantities`,
+/// `Pset_ElementComponentCommon`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMechanicalFastenerType {
@@ -29628,6 +31927,11 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ReinforcingBarCommon`, `Qto_ReinforcingElementBaseQuantities`,
+/// `Pset_ElementComponentCommon`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcReinforcingBarType {
@@ -29711,6 +32015,12 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ReinforcingMeshCommon`,
+/// `Qto_ReinforcingElementBaseQuantities`, `Pset_ElementComponentCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcReinforcingMeshType {
@@ -29805,6 +32115,11 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_TendonAnchorCommon`, `Qto_ReinforcingElementBaseQuantities`,
+/// `Pset_ElementComponentCommon`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTendonAnchorType {
@@ -29869,6 +32184,11 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Qto_ReinforcingElementBaseQuantities`,
+/// `Pset_ElementComponentCommon`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTendonConduitType {
@@ -29933,6 +32253,11 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_TendonCommon`, `Qto_ReinforcingElementBaseQuantities`,
+/// `Pset_ElementComponentCommon`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTendonType {
@@ -30006,6 +32331,11 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ElementComponentCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcVibrationDamperType {
@@ -30069,6 +32399,14 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_VibrationIsolatorTypeCommon`,
+/// `Qto_VibrationIsolatorBaseQuantities`, `Pset_ElementComponentCommon`, `Pset_Condition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Material constituents: `Casing`, `Damping`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcVibrationIsolatorType {
@@ -30131,6 +32469,10 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFurnishingElementType {
@@ -30191,6 +32533,16 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_FurnitureTypeChair`, `Pset_FurnitureTypeCommon`,
+/// `Pset_FurnitureTypeDesk`, `Pset_FurnitureTypeFileCabinet`, `Pset_FurnitureTypeTable`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Material constituents: `Finish`, `Frame`, `Hardware`, `Padding`, `Panel`.
+///
+/// Parts: `IfcSystemFurnitureElement`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFurnitureType {
@@ -30257,6 +32609,14 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_SystemFurnitureElementTypeCommon`,
+/// `Pset_SystemFurnitureElementTypePanel`, `Pset_SystemFurnitureElementTypeWorkSurface`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
+///
+/// Material constituents: `Finish`, `Frame`, `Hardware`, `Padding`, `Panel`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSystemFurnitureElementType {
@@ -30319,6 +32679,10 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcGeographicElementType {
@@ -30380,6 +32744,11 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_TransportElementCommon`, `Pset_TransportElementElevator`,
+/// `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTransportElementType {
@@ -30442,6 +32811,13 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_AirSideSystemInformation`, `Pset_SpaceCommon`,
+/// `Pset_SpaceCoveringRequirements`, `Pset_SpaceFireSafetyRequirements`,
+/// `Pset_SpaceLightingRequirements`, `Pset_SpaceOccupancyRequirements`, `Pset_SpaceParking`,
+/// `Pset_SpaceThermalDesign`, `Pset_SpaceThermalLoad`, `Pset_SpaceThermalLoadPHistory`,
+/// `Pset_SpaceThermalPHistory`, `Pset_SpaceThermalRequirements`, `Qto_SpaceBaseQuantities`,
+/// `Pset_PropertyAgreement`, `Pset_ThermalLoadAggregate`, `Pset_ThermalLoadDesignCriteria`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSpaceType {
@@ -30507,6 +32883,11 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_AirSideSystemInformation`, `Pset_SpaceFireSafetyRequirements`,
+/// `Pset_SpaceLightingRequirements`, `Pset_SpaceOccupancyRequirements`,
+/// `Pset_SpaceThermalRequirements`, `Pset_SpatialZoneCommon`, `Pset_ThermalLoadAggregate`,
+/// `Pset_ThermalLoadDesignCriteria`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSpatialZoneType {
@@ -30571,6 +32952,13 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DoorWindowGlazingType`, `Pset_WindowCommon`,
+/// `Qto_WindowBaseQuantities`, `Pset_Condition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`.
+///
+/// Material constituents: `Lining`, `Framing`, `Glazing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWindowStyle {
@@ -30637,6 +33025,9 @@ entity! {
 ///
 /// Inverses: [`IfcTypeResourceInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Qto_ConstructionEquipmentResourceBaseQuantities`,
+/// `Pset_ConstructionResource`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcConstructionEquipmentResourceType {
@@ -30704,6 +33095,9 @@ entity! {
 ///
 /// Inverses: [`IfcTypeResourceInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Qto_ConstructionMaterialResourceBaseQuantities`,
+/// `Pset_ConstructionResource`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcConstructionMaterialResourceType {
@@ -30771,6 +33165,8 @@ entity! {
 ///
 /// Inverses: [`IfcTypeResourceInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConstructionResource`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcConstructionProductResourceType {
@@ -30838,6 +33234,8 @@ entity! {
 ///
 /// Inverses: [`IfcTypeResourceInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConstructionResource`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCrewResourceType {
@@ -30905,6 +33303,8 @@ entity! {
 ///
 /// Inverses: [`IfcTypeResourceInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Qto_LaborResourceBaseQuantities`, `Pset_ConstructionResource`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLaborResourceType {
@@ -30972,6 +33372,8 @@ entity! {
 ///
 /// Inverses: [`IfcTypeResourceInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConstructionResource`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSubContractResourceType {

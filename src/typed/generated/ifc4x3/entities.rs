@@ -1647,6 +1647,14 @@ entity! {
 /// EXPRESS requires: `name`.
 ///
 /// Inverses: [`IfcMaterialInverses`], [`IfcMaterialDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_MaterialCombustion`, `Pset_MaterialCommon`,
+/// `Pset_MaterialConcrete`, `Pset_MaterialEnergy`, `Pset_MaterialFuel`, `Pset_MaterialHygroscopic`,
+/// `Pset_MaterialMechanical`, `Pset_MaterialOptical`, `Pset_MaterialSteel`, `Pset_MaterialThermal`,
+/// `Pset_MaterialWater`, `Pset_MaterialWood`, `Pset_MaterialWoodBasedStructure`,
+/// `Pset_MechanicalBeamInPlane`, `Pset_MechanicalBeamInPlaneNegative`,
+/// `Pset_MechanicalBeamOutOfPlane`, `Pset_MechanicalPanelInPlane`,
+/// `Pset_MechanicalPanelOutOfPlane`, `Pset_MechanicalPanelOutOfPlaneNegative`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMaterial {
@@ -3908,6 +3916,8 @@ entity! {
 /// EXPRESS requires: `profile_type`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
+///
+/// Property and quantity sets: `Pset_ProfileMechanical`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProfileDef {
@@ -3938,6 +3948,8 @@ entity! {
 /// `IfcArbitraryClosedProfileDef.WR3`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
+///
+/// Property and quantity sets: `Pset_ProfileArbitraryDoubleT`, `Pset_ProfileMechanical`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcArbitraryClosedProfileDef {
@@ -3974,6 +3986,9 @@ entity! {
 /// `IfcArbitraryProfileDefWithVoids.WR2`, `IfcArbitraryProfileDefWithVoids.WR3`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
+///
+/// Property and quantity sets: `Pset_ProfileArbitraryHollowCore`, `Pset_ProfileArbitraryDoubleT`,
+/// `Pset_ProfileMechanical`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcArbitraryProfileDefWithVoids {
@@ -4010,6 +4025,8 @@ entity! {
 /// Rules: `IfcArbitraryOpenProfileDef.WR11`, `IfcArbitraryOpenProfileDef.WR12`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
+///
+/// Property and quantity sets: `Pset_ProfileMechanical`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcArbitraryOpenProfileDef {
@@ -4044,6 +4061,8 @@ entity! {
 /// Rules: `IfcArbitraryOpenProfileDef.WR11`, `IfcArbitraryOpenProfileDef.WR12`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
+///
+/// Property and quantity sets: `Pset_ProfileMechanical`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCenterLineProfileDef {
@@ -4080,6 +4099,8 @@ entity! {
 /// Rules: `IfcCompositeProfileDef.InvariantProfileType`, `IfcCompositeProfileDef.NoRecursion`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
+///
+/// Property and quantity sets: `Pset_ProfileMechanical`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCompositeProfileDef {
@@ -4115,6 +4136,8 @@ entity! {
 /// Rules: `IfcDerivedProfileDef.InvariantProfileType`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
+///
+/// Property and quantity sets: `Pset_ProfileMechanical`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDerivedProfileDef {
@@ -4155,6 +4178,8 @@ entity! {
 /// Rules: `IfcDerivedProfileDef.InvariantProfileType`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
+///
+/// Property and quantity sets: `Pset_ProfileMechanical`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMirroredProfileDef {
@@ -4192,6 +4217,8 @@ entity! {
 /// `IfcOpenCrossProfileDef.CorrespondingSlopeWidths`, `IfcOpenCrossProfileDef.CorrespondingTags`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
+///
+/// Property and quantity sets: `Pset_ProfileMechanical`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcOpenCrossProfileDef {
@@ -4241,6 +4268,8 @@ entity! {
 /// `IfcAsymmetricIShapeProfileDef.ValidWebThickness`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
+///
+/// Property and quantity sets: `Pset_ProfileMechanical`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAsymmetricIShapeProfileDef {
@@ -4309,6 +4338,8 @@ entity! {
 /// EXPRESS requires: `profile_type`, `radius`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
+///
+/// Property and quantity sets: `Pset_ProfileMechanical`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCircleProfileDef {
@@ -4348,6 +4379,8 @@ entity! {
 /// Rules: `IfcCircleHollowProfileDef.WR1`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
+///
+/// Property and quantity sets: `Pset_ProfileMechanical`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCircleHollowProfileDef {
@@ -4390,6 +4423,8 @@ entity! {
 /// `IfcCShapeProfileDef.ValidWallThickness`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
+///
+/// Property and quantity sets: `Pset_ProfileMechanical`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCShapeProfileDef {
@@ -4437,6 +4472,8 @@ entity! {
 /// EXPRESS requires: `profile_type`, `semi_axis1`, `semi_axis2`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
+///
+/// Property and quantity sets: `Pset_ProfileMechanical`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEllipseProfileDef {
@@ -4479,6 +4516,8 @@ entity! {
 /// `IfcIShapeProfileDef.ValidWebThickness`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
+///
+/// Property and quantity sets: `Pset_ProfileMechanical`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcIShapeProfileDef {
@@ -4534,6 +4573,8 @@ entity! {
 /// Rules: `IfcLShapeProfileDef.ValidThickness`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
+///
+/// Property and quantity sets: `Pset_ProfileMechanical`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLShapeProfileDef {
@@ -4584,6 +4625,8 @@ entity! {
 /// EXPRESS requires: `profile_type`, `x_dim`, `y_dim`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
+///
+/// Property and quantity sets: `Pset_ProfileMechanical`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRectangleProfileDef {
@@ -4628,6 +4671,8 @@ entity! {
 /// `IfcRectangleHollowProfileDef.ValidWallThickness`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
+///
+/// Property and quantity sets: `Pset_ProfileMechanical`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRectangleHollowProfileDef {
@@ -4679,6 +4724,8 @@ entity! {
 /// Rules: `IfcRoundedRectangleProfileDef.ValidRadius`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
+///
+/// Property and quantity sets: `Pset_ProfileMechanical`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRoundedRectangleProfileDef {
@@ -4721,6 +4768,8 @@ entity! {
 /// EXPRESS requires: `profile_type`, `bottom_x_dim`, `top_x_dim`, `y_dim`, `top_x_offset`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
+///
+/// Property and quantity sets: `Pset_ProfileMechanical`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTrapeziumProfileDef {
@@ -4767,6 +4816,8 @@ entity! {
 /// Rules: `IfcTShapeProfileDef.ValidFlangeThickness`, `IfcTShapeProfileDef.ValidWebThickness`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
+///
+/// Property and quantity sets: `Pset_ProfileMechanical`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTShapeProfileDef {
@@ -4828,6 +4879,8 @@ entity! {
 /// Rules: `IfcUShapeProfileDef.ValidFlangeThickness`, `IfcUShapeProfileDef.ValidWebThickness`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
+///
+/// Property and quantity sets: `Pset_ProfileMechanical`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcUShapeProfileDef {
@@ -4883,6 +4936,8 @@ entity! {
 /// Rules: `IfcZShapeProfileDef.ValidFlangeThickness`.
 ///
 /// Inverses: [`IfcProfileDefInverses`].
+///
+/// Property and quantity sets: `Pset_ProfileMechanical`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcZShapeProfileDef {
@@ -10825,6 +10880,8 @@ entity! {
 /// `IfcProject.NoDecomposition`.
 ///
 /// Inverses: [`IfcContextInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ProjectCommon`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProject {
@@ -10931,6 +10988,8 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`.
 ///
 /// Inverses: [`IfcActorInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ActorCommon`, `Pset_Address`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcActor {
@@ -10976,6 +11035,8 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcOccupant.WR31`.
 ///
 /// Inverses: [`IfcActorInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ActorCommon`, `Pset_Address`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcOccupant {
@@ -11024,6 +11085,10 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`.
 ///
 /// Inverses: [`IfcControlInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ActionRequest`.
+///
+/// Parts: `IfcCostSchedule`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcActionRequest {
@@ -11189,6 +11254,8 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`.
 ///
 /// Inverses: [`IfcControlInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Parts: `IfcPerformanceHistory`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPerformanceHistory {
@@ -11240,6 +11307,10 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`.
 ///
 /// Inverses: [`IfcControlInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Permit`.
+///
+/// Parts: `IfcWorkCalendar`, `IfcWorkSchedule`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPermit {
@@ -11294,6 +11365,12 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`.
 ///
 /// Inverses: [`IfcControlInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ProjectOrderChangeOrder`,
+/// `Pset_ProjectOrderMaintenanceWorkOrder`, `Pset_ProjectOrderMoveOrder`,
+/// `Pset_ProjectOrderPurchaseOrder`, `Pset_ProjectOrderWorkOrder`.
+///
+/// Parts: `IfcCostSchedule`, `IfcWorkSchedule`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProjectOrder {
@@ -11404,6 +11481,8 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`, `IfcWorkPlan.CorrectPredefinedType`.
 ///
 /// Inverses: [`IfcControlInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_WorkControlCommon`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWorkPlan {
@@ -11476,6 +11555,8 @@ entity! {
 /// `IfcWorkSchedule.CorrectPredefinedType`.
 ///
 /// Inverses: [`IfcControlInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_WorkControlCommon`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWorkSchedule {
@@ -11546,6 +11627,8 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`.
 ///
 /// Inverses: [`IfcGroupInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcGroup {
@@ -11588,6 +11671,11 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`.
 ///
 /// Inverses: [`IfcGroupInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Asset`, `Pset_Condition`, `Pset_InstallationOccurrence`,
+/// `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_RepairOccurrence`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAsset {
@@ -11657,6 +11745,8 @@ entity! {
 /// Rules: `IfcRoot.UR1`, `IfcObject.UniquePropertySetNames`.
 ///
 /// Inverses: [`IfcGroupInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcInventory {
@@ -11719,6 +11809,8 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralLoadGroupInverses`], [`IfcGroupInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralLoadGroup {
@@ -11780,6 +11872,8 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralLoadGroupInverses`], [`IfcGroupInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralLoadCase {
@@ -11843,6 +11937,8 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralResultGroupInverses`], [`IfcGroupInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralResultGroup {
@@ -11895,6 +11991,11 @@ entity! {
 ///
 /// Inverses: [`IfcSystemInverses`], [`IfcGroupInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Condition`, `Pset_InstallationOccurrence`,
+/// `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_RepairOccurrence`, `Pset_ServiceLifeFactors`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSystem {
@@ -11940,6 +12041,13 @@ entity! {
 ///
 /// Inverses: [`IfcSystemInverses`], [`IfcGroupInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_BuildingSystemCommon`, `Pset_Condition`,
+/// `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_RepairOccurrence`, `Pset_ServiceLifeFactors`, `Pset_Risk`.
+///
+/// Parts: `IfcBuildingSystem`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBuildingSystem {
@@ -11991,6 +12099,12 @@ entity! {
 ///
 /// Inverses: [`IfcSystemInverses`], [`IfcGroupInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_BuiltSystemRailwayLine`, `Pset_BuiltSystemRailwayTrack`,
+/// `Pset_ProcessCapacity`, `Pset_Condition`, `Pset_InstallationOccurrence`,
+/// `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_RepairOccurrence`, `Pset_ServiceLifeFactors`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBuiltSystem {
@@ -12042,6 +12156,16 @@ entity! {
 ///
 /// Inverses: [`IfcSystemInverses`], [`IfcGroupInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DistributionSystemCommon`,
+/// `Pset_DistributionSystemTypeElectrical`, `Pset_DistributionSystemTypeOverheadContactlineSystem`,
+/// `Pset_DistributionSystemTypeVentilation`, `Pset_PowerControlSystem`, `Pset_ProcessCapacity`,
+/// `Pset_TractionPowerSystem`, `Pset_Condition`, `Pset_InstallationOccurrence`,
+/// `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_RepairOccurrence`, `Pset_ServiceLifeFactors`, `Pset_Risk`.
+///
+/// Parts: `IfcDistributionSystem`, `IfcDistributionCircuit`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDistributionSystem {
@@ -12095,6 +12219,16 @@ entity! {
 ///
 /// Inverses: [`IfcSystemInverses`], [`IfcGroupInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DistributionSystemCommon`,
+/// `Pset_DistributionSystemTypeElectrical`, `Pset_DistributionSystemTypeOverheadContactlineSystem`,
+/// `Pset_DistributionSystemTypeVentilation`, `Pset_PowerControlSystem`, `Pset_ProcessCapacity`,
+/// `Pset_TractionPowerSystem`, `Pset_Condition`, `Pset_InstallationOccurrence`,
+/// `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_RepairOccurrence`, `Pset_ServiceLifeFactors`, `Pset_Risk`.
+///
+/// Parts: `IfcDistributionSystem`, `IfcDistributionCircuit`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDistributionCircuit {
@@ -12147,6 +12281,13 @@ entity! {
 ///
 /// Inverses: [`IfcSystemInverses`], [`IfcGroupInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Condition`, `Pset_InstallationOccurrence`,
+/// `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_RepairOccurrence`, `Pset_ServiceLifeFactors`, `Pset_Risk`.
+///
+/// Parts: `IfcStructuralAnalysisModel`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralAnalysisModel {
@@ -12206,6 +12347,13 @@ entity! {
 ///
 /// Inverses: [`IfcSystemInverses`], [`IfcGroupInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_AirSideSystemInformation`, `Pset_ProcessCapacity`,
+/// `Pset_SpaceFireSafetyRequirements`, `Pset_SpaceHVACDesign`, `Pset_SpaceLightingDesign`,
+/// `Pset_SpaceOccupancyRequirements`, `Pset_ZoneCommon`, `Pset_Condition`,
+/// `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_RepairOccurrence`, `Pset_ServiceLifeFactors`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcZone {
@@ -12253,6 +12401,8 @@ entity! {
 /// `IfcEvent.CorrectTypeAssigned`.
 ///
 /// Inverses: [`IfcProcessInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEvent {
@@ -12314,6 +12464,8 @@ entity! {
 /// `IfcProcedure.HasName`.
 ///
 /// Inverses: [`IfcProcessInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProcedure {
@@ -12366,6 +12518,8 @@ entity! {
 /// `IfcTask.HasName`.
 ///
 /// Inverses: [`IfcProcessInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_PackingInstructions`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTask {
@@ -12434,6 +12588,10 @@ entity! {
 ///
 /// Inverses: [`IfcAnnotationInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_AnnotationContourLine`, `Pset_AnnotationLineOfSight`,
+/// `Pset_AnnotationSurveyArea`, `Pset_SoundAttenuation`, `Pset_Risk`, `Pset_Tolerance`,
+/// `Pset_Uncertainty`, `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAnnotation {
@@ -12488,6 +12646,15 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ConstructionOccurence`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`,
+/// `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBuiltElement {
@@ -12545,6 +12712,18 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_BeamCommon`, `Pset_ConcreteElementGeneral`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Pset_ReinforcementBarPitchOfBeam`, `Qto_BeamBaseQuantities`, `Pset_Condition`,
+/// `Pset_ConstructionAdministration`, `Pset_ConstructionOccurence`, `Pset_ElementKinematics`,
+/// `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBeam {
@@ -12605,6 +12784,16 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_BearingCommon`, `Pset_Condition`,
+/// `Pset_ConstructionAdministration`, `Pset_ConstructionOccurence`, `Pset_ElementKinematics`,
+/// `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBearing {
@@ -12666,6 +12855,18 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_BuildingElementProxyCommon`, `Pset_ConcreteElementGeneral`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Pset_ProvisionForVoid`, `Qto_BuildingElementProxyQuantities`, `Pset_Condition`,
+/// `Pset_ConstructionAdministration`, `Pset_ConstructionOccurence`, `Pset_ElementKinematics`,
+/// `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBuildingElementProxy {
@@ -12726,6 +12927,17 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ChimneyCommon`, `Pset_ConcreteElementGeneral`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Qto_ChimneyBaseQuantities`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ConstructionOccurence`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`,
+/// `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcChimney {
@@ -12786,6 +12998,18 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ColumnCommon`, `Pset_ConcreteElementGeneral`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Pset_ReinforcementBarPitchOfColumn`, `Qto_ColumnBaseQuantities`, `Pset_Condition`,
+/// `Pset_ConstructionAdministration`, `Pset_ConstructionOccurence`, `Pset_ElementKinematics`,
+/// `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcColumn {
@@ -12846,6 +13070,17 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_BoundedCourseCommon`, `Pset_CourseApplicationConditions`,
+/// `Pset_CourseCommon`, `Qto_CourseBaseQuantities`, `Pset_Condition`,
+/// `Pset_ConstructionAdministration`, `Pset_ConstructionOccurence`, `Pset_ElementKinematics`,
+/// `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCourse {
@@ -12906,6 +13141,17 @@ entity! {
 ///
 /// Inverses: [`IfcCoveringInverses`], [`IfcElementInverses`], [`IfcProductInverses`],
 /// [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_CoveringCommon`, `Pset_CoveringFlooring`,
+/// `Pset_CoveringTypeMembrane`, `Pset_Tiling`, `Qto_CoveringBaseQuantities`, `Pset_Condition`,
+/// `Pset_ConstructionAdministration`, `Pset_ConstructionOccurence`, `Pset_ElementKinematics`,
+/// `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCovering {
@@ -12966,6 +13212,16 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_CurtainWallCommon`, `Qto_CurtainWallQuantities`,
+/// `Pset_Condition`, `Pset_ConstructionAdministration`, `Pset_ConstructionOccurence`,
+/// `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCurtainWall {
@@ -13026,6 +13282,15 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ConstructionOccurence`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`,
+/// `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDeepFoundation {
@@ -13086,6 +13351,15 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ConstructionOccurence`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`,
+/// `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCaissonFoundation {
@@ -13149,6 +13423,17 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`, `Pset_PileCommon`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Qto_PileBaseQuantities`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ConstructionOccurence`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`,
+/// `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPile {
@@ -13213,6 +13498,20 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DoorCommon`, `Pset_DoorLiningProperties`,
+/// `Pset_DoorPanelProperties`, `Pset_DoorTypeTurnstile`, `Pset_DoorWindowGlazingType`,
+/// `Pset_PermeableCoveringProperties`, `Pset_ProcessCapacity`, `Pset_TicketProcessing`,
+/// `Qto_DoorBaseQuantities`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ConstructionOccurence`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`,
+/// `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
+///
+/// Material constituents: `Lining`, `Framing`, `Glazing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDoor {
@@ -13284,6 +13583,15 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ConstructionOccurence`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`,
+/// `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEarthworksElement {
@@ -13343,6 +13651,16 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_TransitionSectionCommon`, `Qto_EarthworksFillBaseQuantities`,
+/// `Pset_Condition`, `Pset_ConstructionAdministration`, `Pset_ConstructionOccurence`,
+/// `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEarthworksFill {
@@ -13405,6 +13723,16 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Qto_ReinforcedSoilBaseQuantities`, `Pset_Condition`,
+/// `Pset_ConstructionAdministration`, `Pset_ConstructionOccurence`, `Pset_ElementKinematics`,
+/// `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcReinforcedSoil {
@@ -13466,6 +13794,19 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`, `Pset_FootingCommon`,
+/// `Pset_FootingTypePadFooting`, `Pset_PrecastConcreteElementFabrication`,
+/// `Pset_PrecastConcreteElementGeneral`, `Pset_ReinforcementBarCountOfIndependentFooting`,
+/// `Pset_ReinforcementBarPitchOfContinuousFooting`, `Qto_FootingBaseQuantities`, `Pset_Condition`,
+/// `Pset_ConstructionAdministration`, `Pset_ConstructionOccurence`, `Pset_ElementKinematics`,
+/// `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFooting {
@@ -13526,6 +13867,17 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_KerbCommon`, `Pset_KerbStone`, `Pset_OnSiteCastKerb`,
+/// `Pset_PrecastKerbStone`, `Pset_RadiiKerbStone`, `Qto_KerbBaseQuantities`, `Pset_Condition`,
+/// `Pset_ConstructionAdministration`, `Pset_ConstructionOccurence`, `Pset_ElementKinematics`,
+/// `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcKerb {
@@ -13586,6 +13938,20 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`, `Pset_DoorLiningProperties`,
+/// `Pset_MemberCommon`, `Pset_MemberTypeAnchoringBar`, `Pset_MemberTypeCatenaryStay`,
+/// `Pset_MemberTypeOCSRigidSupport`, `Pset_MemberTypePost`, `Pset_MemberTypeTieBar`,
+/// `Pset_PermeableCoveringProperties`, `Pset_PrecastConcreteElementFabrication`,
+/// `Pset_PrecastConcreteElementGeneral`, `Pset_WindowLiningProperties`, `Qto_MemberBaseQuantities`,
+/// `Pset_Condition`, `Pset_ConstructionAdministration`, `Pset_ConstructionOccurence`,
+/// `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMember {
@@ -13646,6 +14012,16 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_MooringDeviceCommon`, `Pset_Condition`,
+/// `Pset_ConstructionAdministration`, `Pset_ConstructionOccurence`, `Pset_ElementKinematics`,
+/// `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMooringDevice {
@@ -13706,6 +14082,15 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ConstructionOccurence`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`,
+/// `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcNavigationElement {
@@ -13766,6 +14151,16 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_PavementCommon`, `Pset_PavementSurfaceCommon`, `Pset_Tiling`,
+/// `Qto_PavementBaseQuantities`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ConstructionOccurence`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`,
+/// `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPavement {
@@ -13826,6 +14221,18 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`, `Pset_DoorPanelProperties`,
+/// `Pset_PlateCommon`, `Pset_PrecastConcreteElementFabrication`,
+/// `Pset_PrecastConcreteElementGeneral`, `Pset_WindowPanelProperties`, `Qto_PlateBaseQuantities`,
+/// `Pset_Condition`, `Pset_ConstructionAdministration`, `Pset_ConstructionOccurence`,
+/// `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPlate {
@@ -13886,6 +14293,17 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_RailTypeBlade`, `Pset_RailTypeCheckRail`,
+/// `Pset_RailTypeGuardRail`, `Pset_RailTypeRail`, `Pset_RailTypeStockRail`,
+/// `Qto_RailBaseQuantities`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ConstructionOccurence`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`,
+/// `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRail {
@@ -13946,6 +14364,17 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`, `Pset_RailingCommon`,
+/// `Pset_RoadGuardElement`, `Qto_RailingBaseQuantities`, `Pset_Condition`,
+/// `Pset_ConstructionAdministration`, `Pset_ConstructionOccurence`, `Pset_ElementKinematics`,
+/// `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRailing {
@@ -14006,6 +14435,19 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Pset_RampCommon`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ConstructionOccurence`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`,
+/// `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
+///
+/// Parts: `IfcRampFlight`, `IfcSlab`, `IfcRailing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRamp {
@@ -14066,6 +14508,18 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Pset_RampFlightCommon`, `Qto_RampFlightBaseQuantities`, `Pset_Condition`,
+/// `Pset_ConstructionAdministration`, `Pset_ConstructionOccurence`, `Pset_ElementKinematics`,
+/// `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRampFlight {
@@ -14126,6 +14580,20 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Pset_RoofCommon`, `Qto_RoofBaseQuantities`, `Pset_Condition`,
+/// `Pset_ConstructionAdministration`, `Pset_ConstructionOccurence`, `Pset_ElementKinematics`,
+/// `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
+///
+/// Parts: `IfcSlab`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRoof {
@@ -14186,6 +14654,16 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ShadingDeviceCommon`, `Pset_ShadingDevicePHistory`,
+/// `Pset_Condition`, `Pset_ConstructionAdministration`, `Pset_ConstructionOccurence`,
+/// `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcShadingDevice {
@@ -14246,6 +14724,19 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_CessBetweenRails`, `Pset_ConcreteElementGeneral`,
+/// `Pset_EmbeddedTrack`, `Pset_PrecastConcreteElementFabrication`,
+/// `Pset_PrecastConcreteElementGeneral`, `Pset_PrecastSlab`, `Pset_ReinforcementBarPitchOfSlab`,
+/// `Pset_SlabCommon`, `Pset_SlabTypeTrackSlab`, `Pset_TrackBase`, `Qto_SlabBaseQuantities`,
+/// `Pset_Condition`, `Pset_ConstructionAdministration`, `Pset_ConstructionOccurence`,
+/// `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSlab {
@@ -14306,6 +14797,19 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Pset_StairCommon`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ConstructionOccurence`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`,
+/// `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
+///
+/// Parts: `IfcStairFlight`, `IfcSlab`, `IfcRailing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStair {
@@ -14366,6 +14870,18 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Pset_StairFlightCommon`, `Qto_StairFlightBaseQuantities`, `Pset_Condition`,
+/// `Pset_ConstructionAdministration`, `Pset_ConstructionOccurence`, `Pset_ElementKinematics`,
+/// `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStairFlight {
@@ -14438,6 +14954,18 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_TrackElementOccurrenceSleeper`,
+/// `Pset_TrackElementPHistoryDerailer`, `Pset_TrackElementTypeDerailer`,
+/// `Pset_TrackElementTypeSleeper`, `Qto_SleeperBaseQuantities`, `Pset_Condition`,
+/// `Pset_ConstructionAdministration`, `Pset_ConstructionOccurence`, `Pset_ElementKinematics`,
+/// `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTrackElement {
@@ -14498,6 +15026,18 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Pset_ReinforcementBarPitchOfWall`, `Pset_RoadGuardElement`, `Pset_WallCommon`,
+/// `Qto_WallBaseQuantities`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ConstructionOccurence`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`,
+/// `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWall {
@@ -14560,6 +15100,18 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Pset_ReinforcementBarPitchOfWall`, `Pset_RoadGuardElement`, `Pset_WallCommon`,
+/// `Qto_WallBaseQuantities`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ConstructionOccurence`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`,
+/// `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWallStandardCase {
@@ -14621,6 +15173,19 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DoorWindowGlazingType`, `Pset_PermeableCoveringProperties`,
+/// `Pset_WindowCommon`, `Pset_WindowLiningProperties`, `Pset_WindowPanelProperties`,
+/// `Qto_WindowBaseQuantities`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ConstructionOccurence`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`,
+/// `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
+///
+/// Material constituents: `Lining`, `Framing`, `Glazing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWindow {
@@ -14692,6 +15257,17 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_CivilElementCommon`, `Pset_ConcreteElementGeneral`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Pset_Condition`, `Pset_ConstructionAdministration`, `Pset_ConstructionOccurence`,
+/// `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCivilElement {
@@ -14747,6 +15323,17 @@ entity! {
 ///
 /// Inverses: [`IfcDistributionElementInverses`], [`IfcElementInverses`], [`IfcProductInverses`],
 /// [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`,
+/// `Pset_EnergyRequirements`, `Pset_EnvironmentalEmissions`, `Pset_Condition`,
+/// `Pset_ConstructionAdministration`, `Pset_ConstructionOccurence`, `Pset_ElementKinematics`,
+/// `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDistributionElement {
@@ -14804,6 +15391,17 @@ entity! {
 /// Inverses: [`IfcDistributionControlElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`,
+/// `Pset_EnergyRequirements`, `Pset_EnvironmentalEmissions`, `Pset_Condition`,
+/// `Pset_ConstructionAdministration`, `Pset_ConstructionOccurence`, `Pset_ElementKinematics`,
+/// `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDistributionControlElement {
@@ -14864,6 +15462,24 @@ entity! {
 /// Inverses: [`IfcDistributionControlElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ActuatorPHistory`, `Pset_ActuatorTypeCommon`,
+/// `Pset_ActuatorTypeElectricActuator`, `Pset_ActuatorTypeHydraulicActuator`,
+/// `Pset_ActuatorTypeLinearActuation`, `Pset_ActuatorTypePneumaticActuator`,
+/// `Pset_ActuatorTypeRotationalActuation`, `Pset_PointMachine`, `Qto_ActuatorBaseQuantities`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`,
+/// `Pset_EnvironmentalEmissions`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ConstructionOccurence`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`,
+/// `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Input`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcActuator {
@@ -14927,6 +15543,22 @@ entity! {
 /// Inverses: [`IfcDistributionControlElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_AlarmPHistory`, `Pset_AlarmTypeCommon`,
+/// `Qto_AlarmBaseQuantities`, `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`,
+/// `Pset_EnergyRequirements`, `Pset_EnvironmentalEmissions`, `Pset_Condition`,
+/// `Pset_ConstructionAdministration`, `Pset_ConstructionOccurence`, `Pset_ElementKinematics`,
+/// `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Input`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAlarm {
@@ -14990,6 +15622,27 @@ entity! {
 /// Inverses: [`IfcDistributionControlElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ControllerPHistory`, `Pset_ControllerTypeCommon`,
+/// `Pset_ControllerTypeFloating`, `Pset_ControllerTypeMultiPosition`,
+/// `Pset_ControllerTypeProgrammable`, `Pset_ControllerTypeProportional`,
+/// `Pset_ControllerTypeTwoPosition`, `Pset_OnSiteTelecomControlUnit`,
+/// `Qto_ControllerBaseQuantities`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`, `Pset_EnvironmentalEmissions`,
+/// `Pset_Condition`, `Pset_ConstructionAdministration`, `Pset_ConstructionOccurence`,
+/// `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Input`, `Modifier`, `Output`, `Power`, `Control`, `Data`, `Input#1`, `Output#1`.
+///
+/// Material constituents: `Casing`.
+///
+/// Parts: `IfcController`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcController {
@@ -15053,6 +15706,24 @@ entity! {
 /// Inverses: [`IfcDistributionControlElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_CurrentInstrumentTransformer`, `Pset_FlowInstrumentPHistory`,
+/// `Pset_FlowInstrumentTypeCommon`, `Pset_FlowInstrumentTypePressureGauge`,
+/// `Pset_FlowInstrumentTypeThermometer`, `Pset_VoltageInstrumentTransformer`,
+/// `Qto_FlowInstrumentBaseQuantities`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`, `Pset_EnvironmentalEmissions`,
+/// `Pset_Condition`, `Pset_ConstructionAdministration`, `Pset_ConstructionOccurence`,
+/// `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Input`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFlowInstrument {
@@ -15117,6 +15788,27 @@ entity! {
 /// Inverses: [`IfcDistributionControlElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ProtectiveDeviceTrippingFunctionGCurve`,
+/// `Pset_ProtectiveDeviceTrippingFunctionICurve`, `Pset_ProtectiveDeviceTrippingFunctionLCurve`,
+/// `Pset_ProtectiveDeviceTrippingFunctionSCurve`,
+/// `Pset_ProtectiveDeviceTrippingUnitCurrentAdjustment`,
+/// `Pset_ProtectiveDeviceTrippingUnitTimeAdjustment`,
+/// `Pset_ProtectiveDeviceTrippingUnitTypeCommon`,
+/// `Pset_ProtectiveDeviceTrippingUnitTypeElectroMagnetic`,
+/// `Pset_ProtectiveDeviceTrippingUnitTypeElectronic`,
+/// `Pset_ProtectiveDeviceTrippingUnitTypeResidualCurrent`,
+/// `Pset_ProtectiveDeviceTrippingUnitTypeThermal`,
+/// `Qto_ProtectiveDeviceTrippingUnitBaseQuantities`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`, `Pset_EnvironmentalEmissions`,
+/// `Pset_Condition`, `Pset_ConstructionAdministration`, `Pset_ConstructionOccurence`,
+/// `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProtectiveDeviceTrippingUnit {
@@ -15180,6 +15872,32 @@ entity! {
 /// Inverses: [`IfcDistributionControlElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_AxleCountingEquipment`, `Pset_SensorPHistory`,
+/// `Pset_SensorTypeCO2Sensor`, `Pset_SensorTypeCommon`, `Pset_SensorTypeConductanceSensor`,
+/// `Pset_SensorTypeContactSensor`, `Pset_SensorTypeEarthquakeSensor`, `Pset_SensorTypeFireSensor`,
+/// `Pset_SensorTypeFlowSensor`, `Pset_SensorTypeForeignObjectDetectionSensor`,
+/// `Pset_SensorTypeFrostSensor`, `Pset_SensorTypeGasSensor`, `Pset_SensorTypeHeatSensor`,
+/// `Pset_SensorTypeHumiditySensor`, `Pset_SensorTypeIdentifierSensor`,
+/// `Pset_SensorTypeIonConcentrationSensor`, `Pset_SensorTypeLevelSensor`,
+/// `Pset_SensorTypeLightSensor`, `Pset_SensorTypeMoistureSensor`, `Pset_SensorTypeMovementSensor`,
+/// `Pset_SensorTypePHSensor`, `Pset_SensorTypePressureSensor`, `Pset_SensorTypeRadiationSensor`,
+/// `Pset_SensorTypeRadioactivitySensor`, `Pset_SensorTypeRainSensor`, `Pset_SensorTypeSmokeSensor`,
+/// `Pset_SensorTypeSnowSensor`, `Pset_SensorTypeSoundSensor`, `Pset_SensorTypeTemperatureSensor`,
+/// `Pset_SensorTypeTurnoutClosureSensor`, `Pset_SensorTypeWindSensor`, `Qto_SensorBaseQuantities`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`,
+/// `Pset_EnvironmentalEmissions`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ConstructionOccurence`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`,
+/// `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Output`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSensor {
@@ -15243,6 +15961,24 @@ entity! {
 /// Inverses: [`IfcDistributionControlElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_UnitaryControlElementBaseStationController`,
+/// `Pset_UnitaryControlElementPHistory`, `Pset_UnitaryControlElementTypeCommon`,
+/// `Pset_UnitaryControlElementTypeControlPanel`, `Pset_UnitaryControlElementTypeIndicatorPanel`,
+/// `Pset_UnitaryControlElementTypeThermostat`, `Qto_UnitaryControlElementBaseQuantities`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`,
+/// `Pset_EnvironmentalEmissions`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ConstructionOccurence`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`,
+/// `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Control`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcUnitaryControlElement {
@@ -15304,6 +16040,17 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`, `Pset_EnvironmentalEmissions`,
+/// `Pset_Condition`, `Pset_ConstructionAdministration`, `Pset_ConstructionOccurence`,
+/// `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDistributionFlowElement {
@@ -15365,6 +16112,26 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DistributionChamberElementCommon`,
+/// `Pset_DistributionChamberElementTypeFormedDuct`,
+/// `Pset_DistributionChamberElementTypeInspectionChamber`,
+/// `Pset_DistributionChamberElementTypeInspectionPit`,
+/// `Pset_DistributionChamberElementTypeManhole`, `Pset_DistributionChamberElementTypeMeterChamber`,
+/// `Pset_DistributionChamberElementTypeSump`, `Pset_DistributionChamberElementTypeTrench`,
+/// `Pset_DistributionChamberElementTypeValveChamber`, `Pset_ElementSize`,
+/// `Qto_DistributionChamberElementBaseQuantities`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`,
+/// `Pset_EnvironmentalEmissions`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ConstructionOccurence`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`,
+/// `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
+///
+/// Material constituents: `Base`, `Cover`, `Fill`, `Wall`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDistributionChamberElement {
@@ -15427,6 +16194,17 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ElementSize`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`,
+/// `Pset_EnvironmentalEmissions`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ConstructionOccurence`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`,
+/// `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEnergyConversionDevice {
@@ -15489,6 +16267,23 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_AirToAirHeatRecoveryPHistory`,
+/// `Pset_AirToAirHeatRecoveryTypeCommon`, `Qto_AirToAirHeatRecoveryBaseQuantities`,
+/// `Pset_ElementSize`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`, `Pset_EnvironmentalEmissions`,
+/// `Pset_Condition`, `Pset_ConstructionAdministration`, `Pset_ConstructionOccurence`,
+/// `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
+///
+/// Ports: `AirInlet`, `AirOutlet`, `ExhaustInlet`, `ExhaustOutlet`.
+///
+/// Material constituents: `Casing`, `Media`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAirToAirHeatRecovery {
@@ -15554,6 +16349,23 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_BoilerPHistory`, `Pset_BoilerTypeCommon`,
+/// `Pset_BoilerTypeSteam`, `Pset_BoilerTypeWater`, `Qto_BoilerBaseQuantities`, `Pset_ElementSize`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`,
+/// `Pset_EnergyRequirements`, `Pset_EnvironmentalEmissions`, `Pset_Condition`,
+/// `Pset_ConstructionAdministration`, `Pset_ConstructionOccurence`, `Pset_ElementKinematics`,
+/// `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Gas`, `Exhaust`, `Condenser`, `Heating`, `ColdWater`, `HotWater`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBoiler {
@@ -15619,6 +16431,22 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_BurnerTypeCommon`, `Qto_BurnerBaseQuantities`,
+/// `Pset_ElementSize`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`, `Pset_EnvironmentalEmissions`,
+/// `Pset_Condition`, `Pset_ConstructionAdministration`, `Pset_ConstructionOccurence`,
+/// `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Gas`.
+///
+/// Material constituents: `Casing`, `Fuel`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBurner {
@@ -15684,6 +16512,25 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ChillerPHistory`, `Pset_ChillerTypeCommon`,
+/// `Qto_ChillerBaseQuantities`, `Pset_ElementSize`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`,
+/// `Pset_EnvironmentalEmissions`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ConstructionOccurence`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`,
+/// `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Power`, `Control`, `ChilledWaterIn`, `ChilledWaterOut`, `VentilationIn`,
+/// `VentilationOut`, `CondenserWaterIn`, `CondenserWaterOut`.
+///
+/// Material constituents: `Casing`, `Refrigerant`.
+///
+/// Parts: `IfcDistributionElement`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcChiller {
@@ -15749,6 +16596,23 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_CoilOccurrence`, `Pset_CoilPHistory`, `Pset_CoilTypeCommon`,
+/// `Pset_CoilTypeHydronic`, `Qto_CoilBaseQuantities`, `Pset_ElementSize`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`,
+/// `Pset_EnvironmentalEmissions`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ConstructionOccurence`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`,
+/// `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
+///
+/// Ports: `RefrigerantIn`, `RefrigerantOut`, `AirIn`, `AirOut`, `ChilledWaterIn`,
+/// `ChilledWaterOut`, `HeatingIn`, `HeatingOut`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCoil {
@@ -15814,6 +16678,23 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_CondenserPHistory`, `Pset_CondenserTypeCommon`,
+/// `Qto_CondenserBaseQuantities`, `Pset_ElementSize`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`,
+/// `Pset_EnvironmentalEmissions`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ConstructionOccurence`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`,
+/// `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
+///
+/// Ports: `RefrigerantIn`, `RefrigerantOut`, `CompressedAirIn`, `CompressedAirOut`,
+/// `CondenserWaterIn`, `CondenserWaterOut`, `VentilationIn`, `VentilationOut`.
+///
+/// Material constituents: `Casing`, `Refrigerant`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCondenser {
@@ -15879,6 +16760,23 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_CooledBeamPHistory`, `Pset_CooledBeamPHistoryActive`,
+/// `Pset_CooledBeamTypeActive`, `Pset_CooledBeamTypeCommon`, `Qto_CooledBeamBaseQuantities`,
+/// `Pset_ElementSize`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`, `Pset_EnvironmentalEmissions`,
+/// `Pset_Condition`, `Pset_ConstructionAdministration`, `Pset_ConstructionOccurence`,
+/// `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
+///
+/// Ports: `ChilledWaterIn`, `ChilledWaterOut`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCooledBeam {
@@ -15944,6 +16842,24 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_CoolingTowerPHistory`, `Pset_CoolingTowerTypeCommon`,
+/// `Qto_CoolingTowerBaseQuantities`, `Pset_ElementSize`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`,
+/// `Pset_EnvironmentalEmissions`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ConstructionOccurence`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`,
+/// `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
+///
+/// Ports: `CondenserWaterIn`, `CondenserWaterOut`.
+///
+/// Material constituents: `Casing`, `Fill`.
+///
+/// Parts: `IfcFan`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCoolingTower {
@@ -16009,6 +16925,24 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ElectricGeneratorTypeCommon`,
+/// `Qto_ElectricGeneratorBaseQuantities`, `Pset_ElementSize`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`,
+/// `Pset_EnvironmentalEmissions`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ConstructionOccurence`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`,
+/// `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Load`.
+///
+/// Material constituents: `Casing`.
+///
+/// Parts: `IfcEngine`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricGenerator {
@@ -16074,6 +17008,22 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ElectricMotorTypeCommon`, `Qto_ElectricMotorBaseQuantities`,
+/// `Pset_ElementSize`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`, `Pset_EnvironmentalEmissions`,
+/// `Pset_Condition`, `Pset_ConstructionAdministration`, `Pset_ConstructionOccurence`,
+/// `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Line`, `Drive`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricMotor {
@@ -16139,6 +17089,21 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_EngineTypeCommon`, `Pset_ElementSize`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`,
+/// `Pset_EnvironmentalEmissions`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ConstructionOccurence`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`,
+/// `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Fuel`, `Drive`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEngine {
@@ -16204,6 +17169,23 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_EvaporativeCoolerPHistory`,
+/// `Pset_EvaporativeCoolerTypeCommon`, `Qto_EvaporativeCoolerBaseQuantities`, `Pset_ElementSize`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`,
+/// `Pset_EnergyRequirements`, `Pset_EnvironmentalEmissions`, `Pset_Condition`,
+/// `Pset_ConstructionAdministration`, `Pset_ConstructionOccurence`, `Pset_ElementKinematics`,
+/// `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
+///
+/// Ports: `WaterIn`, `AirIn`, `AirOut`.
+///
+/// Material constituents: `Casing`, `Media`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEvaporativeCooler {
@@ -16269,6 +17251,23 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_EvaporatorPHistory`, `Pset_EvaporatorTypeCommon`,
+/// `Qto_EvaporatorBaseQuantities`, `Pset_ElementSize`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`,
+/// `Pset_EnvironmentalEmissions`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ConstructionOccurence`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`,
+/// `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
+///
+/// Ports: `RefrigerantIn`, `RefrigerantOut`, `AirIn`, `AirOut`, `ChilledWaterIn`,
+/// `ChilledWaterOut`.
+///
+/// Material constituents: `Casing`, `Refrigerant`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEvaporator {
@@ -16334,6 +17333,22 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_HeatExchangerTypeCommon`, `Pset_HeatExchangerTypePlate`,
+/// `Qto_HeatExchangerBaseQuantities`, `Pset_ElementSize`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`,
+/// `Pset_EnvironmentalEmissions`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ConstructionOccurence`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`,
+/// `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
+///
+/// Ports: `HeatingInlet`, `HeatingOutlet`, `CoolingInlet`, `CoolingOutlet`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcHeatExchanger {
@@ -16399,6 +17414,22 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_HumidifierPHistory`, `Pset_HumidifierTypeCommon`,
+/// `Qto_HumidifierBaseQuantities`, `Pset_ElementSize`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`,
+/// `Pset_EnvironmentalEmissions`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ConstructionOccurence`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`,
+/// `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
+///
+/// Ports: `WaterIn`, `AirIn`, `AirOut`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcHumidifier {
@@ -16464,6 +17495,22 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_MotorConnectionTypeCommon`,
+/// `Qto_MotorConnectionBaseQuantities`, `Pset_ElementSize`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`,
+/// `Pset_EnvironmentalEmissions`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ConstructionOccurence`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`,
+/// `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Motor`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMotorConnection {
@@ -16529,6 +17576,22 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_SolarDeviceTypeCommon`, `Qto_SolarDeviceBaseQuantities`,
+/// `Pset_ElementSize`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`, `Pset_EnvironmentalEmissions`,
+/// `Pset_Condition`, `Pset_ConstructionAdministration`, `Pset_ConstructionOccurence`,
+/// `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Inlet`, `Outlet`, `Load`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSolarDevice {
@@ -16594,6 +17657,22 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_TransformerTypeCommon`, `Qto_TransformerBaseQuantities`,
+/// `Pset_ElementSize`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`, `Pset_EnvironmentalEmissions`,
+/// `Pset_Condition`, `Pset_ConstructionAdministration`, `Pset_ConstructionOccurence`,
+/// `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Line`, `Load`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTransformer {
@@ -16659,6 +17738,22 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_TubeBundleTypeCommon`, `Pset_TubeBundleTypeFinned`,
+/// `Qto_TubeBundleBaseQuantities`, `Pset_ElementSize`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`,
+/// `Pset_EnvironmentalEmissions`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ConstructionOccurence`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`,
+/// `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Inlet`, `Outlet`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTubeBundle {
@@ -16724,6 +17819,26 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_UnitaryEquipmentTypeAirConditioningUnit`,
+/// `Pset_UnitaryEquipmentTypeAirHandler`, `Pset_UnitaryEquipmentTypeCommon`,
+/// `Qto_UnitaryEquipmentBaseQuantities`, `Pset_ElementSize`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`,
+/// `Pset_EnvironmentalEmissions`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ConstructionOccurence`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`,
+/// `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
+///
+/// Ports: `ReturnAirIn`, `SupplyAirOut`, `OutsideAirIn`, `ExhaustAirOut`, `ChilledWaterIn`,
+/// `ChilledWaterOut`, `HeatingIn`, `HeatingOut`, `Power`, `Control`.
+///
+/// Material constituents: `Casing`.
+///
+/// Parts: `IfcDistributionElement`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcUnitaryEquipment {
@@ -16787,6 +17902,17 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ElementSize`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`,
+/// `Pset_EnvironmentalEmissions`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ConstructionOccurence`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`,
+/// `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFlowController {
@@ -16849,6 +17975,22 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_AirTerminalBoxPHistory`, `Pset_AirTerminalBoxTypeCommon`,
+/// `Qto_AirTerminalBoxTypeBaseQuantities`, `Pset_ElementSize`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`,
+/// `Pset_EnvironmentalEmissions`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ConstructionOccurence`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`,
+/// `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Inlet`, `Outlet`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAirTerminalBox {
@@ -16914,6 +18056,24 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DamperOccurrence`, `Pset_DamperPHistory`,
+/// `Pset_DamperTypeCommon`, `Pset_DamperTypeControlDamper`, `Pset_DamperTypeFireDamper`,
+/// `Pset_DamperTypeFireSmokeDamper`, `Pset_DamperTypeSmokeDamper`, `Qto_DamperBaseQuantities`,
+/// `Pset_ElementSize`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`, `Pset_EnvironmentalEmissions`,
+/// `Pset_Condition`, `Pset_ConstructionAdministration`, `Pset_ConstructionOccurence`,
+/// `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
+///
+/// Ports: `AirIn`, `AirOut`.
+///
+/// Material constituents: `Blade`, `Frame`, `Seal`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDamper {
@@ -16979,6 +18139,18 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DistributionBoardTypeDispatchingBoard`,
+/// `Pset_DistributionBoardTypeDistributionFrame`, `Pset_ElementSize`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`,
+/// `Pset_EnvironmentalEmissions`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ConstructionOccurence`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`,
+/// `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDistributionBoard {
@@ -17045,6 +18217,24 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DistributionBoardOccurrence`,
+/// `Pset_DistributionBoardTypeCommon`, `Qto_DistributionBoardBaseQuantities`, `Pset_ElementSize`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`,
+/// `Pset_EnergyRequirements`, `Pset_EnvironmentalEmissions`, `Pset_Condition`,
+/// `Pset_ConstructionAdministration`, `Pset_ConstructionOccurence`, `Pset_ElementKinematics`,
+/// `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Line`, `Ground`, `Circuit#1`, `Circuit#2`, `Circuit#3`, `Circuit#4`, `Circuit#5`,
+/// `Circuit#6`, `Circuit#7`, `Circuit#8`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricDistributionBoard {
@@ -17110,6 +18300,22 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ElectricTimeControlTypeCommon`,
+/// `Qto_ElectricTimeControlBaseQuantities`, `Pset_ElementSize`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`,
+/// `Pset_EnvironmentalEmissions`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ConstructionOccurence`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`,
+/// `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Line`, `Drive`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricTimeControl {
@@ -17175,6 +18381,24 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_FlowMeterOccurrence`, `Pset_FlowMeterTypeCommon`,
+/// `Pset_FlowMeterTypeEnergyMeter`, `Pset_FlowMeterTypeGasMeter`, `Pset_FlowMeterTypeOilMeter`,
+/// `Pset_FlowMeterTypeWaterMeter`, `Qto_FlowMeterBaseQuantities`, `Pset_ElementSize`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`,
+/// `Pset_EnergyRequirements`, `Pset_EnvironmentalEmissions`, `Pset_Condition`,
+/// `Pset_ConstructionAdministration`, `Pset_ConstructionOccurence`, `Pset_ElementKinematics`,
+/// `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Inlet`, `Outlet`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFlowMeter {
@@ -17240,6 +18464,32 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ProtectiveDeviceBreakerUnitI2TCurve`,
+/// `Pset_ProtectiveDeviceBreakerUnitI2TFuseCurve`, `Pset_ProtectiveDeviceBreakerUnitIPICurve`,
+/// `Pset_ProtectiveDeviceBreakerUnitTypeMCB`,
+/// `Pset_ProtectiveDeviceBreakerUnitTypeMotorProtection`, `Pset_ProtectiveDeviceOccurrence`,
+/// `Pset_ProtectiveDeviceTrippingCurve`, `Pset_ProtectiveDeviceTypeAntiArcingDevice`,
+/// `Pset_ProtectiveDeviceTypeCircuitBreaker`, `Pset_ProtectiveDeviceTypeCommon`,
+/// `Pset_ProtectiveDeviceTypeEarthLeakageCircuitBreaker`,
+/// `Pset_ProtectiveDeviceTypeFuseDisconnector`,
+/// `Pset_ProtectiveDeviceTypeResidualCurrentCircuitBreaker`,
+/// `Pset_ProtectiveDeviceTypeResidualCurrentSwitch`, `Pset_ProtectiveDeviceTypeSparkGap`,
+/// `Pset_ProtectiveDeviceTypeVaristor`, `Qto_ProtectiveDeviceBaseQuantities`, `Pset_ElementSize`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`,
+/// `Pset_EnergyRequirements`, `Pset_EnvironmentalEmissions`, `Pset_Condition`,
+/// `Pset_ConstructionAdministration`, `Pset_ConstructionOccurence`, `Pset_ElementKinematics`,
+/// `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Line`, `Load`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProtectiveDevice {
@@ -17305,6 +18555,28 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_SwitchingDeviceTypeCommon`,
+/// `Pset_SwitchingDeviceTypeContactor`, `Pset_SwitchingDeviceTypeDimmerSwitch`,
+/// `Pset_SwitchingDeviceTypeEmergencyStop`, `Pset_SwitchingDeviceTypeKeypad`,
+/// `Pset_SwitchingDeviceTypeMomentarySwitch`, `Pset_SwitchingDeviceTypePHistory`,
+/// `Pset_SwitchingDeviceTypeRelay`, `Pset_SwitchingDeviceTypeSelectorSwitch`,
+/// `Pset_SwitchingDeviceTypeStarter`, `Pset_SwitchingDeviceTypeSwitchDisconnector`,
+/// `Pset_SwitchingDeviceTypeToggleSwitch`, `Qto_SwitchingDeviceBaseQuantities`, `Pset_ElementSize`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`,
+/// `Pset_EnergyRequirements`, `Pset_EnvironmentalEmissions`, `Pset_Condition`,
+/// `Pset_ConstructionAdministration`, `Pset_ConstructionOccurence`, `Pset_ElementKinematics`,
+/// `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Line`, `Load`.
+///
+/// Material constituents: `Casing`, `Conductor`, `Surface`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSwitchingDevice {
@@ -17370,6 +18642,25 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ValvePHistory`, `Pset_ValveTypeAirRelease`,
+/// `Pset_ValveTypeCommon`, `Pset_ValveTypeDrawOffCock`, `Pset_ValveTypeFaucet`,
+/// `Pset_ValveTypeFlushing`, `Pset_ValveTypeGasTap`, `Pset_ValveTypeIsolating`,
+/// `Pset_ValveTypeMixing`, `Pset_ValveTypePressureReducing`, `Pset_ValveTypePressureRelief`,
+/// `Qto_ValveBaseQuantities`, `Pset_ElementSize`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`,
+/// `Pset_EnvironmentalEmissions`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ConstructionOccurence`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`,
+/// `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Inlet`, `Outlet`, `Outlet#1`, `Outlet#2`, `Inlet#1`, `Inlet#2`.
+///
+/// Material constituents: `Casing`, `Operation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcValve {
@@ -17433,6 +18724,17 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`, `Pset_EnvironmentalEmissions`,
+/// `Pset_Condition`, `Pset_ConstructionAdministration`, `Pset_ConstructionOccurence`,
+/// `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFlowFitting {
@@ -17495,6 +18797,23 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_CableCarrierFittingTypeCommon`, `Pset_FittingBend`,
+/// `Pset_FittingJunction`, `Pset_FittingTransition`, `Qto_CableCarrierFittingBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`,
+/// `Pset_EnergyRequirements`, `Pset_EnvironmentalEmissions`, `Pset_Condition`,
+/// `Pset_ConstructionAdministration`, `Pset_ConstructionOccurence`, `Pset_ElementKinematics`,
+/// `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Head`, `Tail`, `Left`, `Right`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCableCarrierFitting {
@@ -17560,6 +18879,22 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_CableFittingTypeCommon`, `Pset_CableFittingTypeExit`,
+/// `Pset_CableFittingTypeFanout`, `Pset_FittingJunction`, `Pset_FittingTransition`,
+/// `Pset_OpticalAdapter`, `Pset_TelecomCableGeneral`, `Qto_CableFittingBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`,
+/// `Pset_EnergyRequirements`, `Pset_EnvironmentalEmissions`, `Pset_Condition`,
+/// `Pset_ConstructionAdministration`, `Pset_ConstructionOccurence`, `Pset_ElementKinematics`,
+/// `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Input`, `Output`, `Output#1`, `Output#2`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCableFitting {
@@ -17625,6 +18960,21 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DuctFittingOccurrence`, `Pset_DuctFittingPHistory`,
+/// `Pset_DuctFittingTypeCommon`, `Pset_FittingBend`, `Pset_FittingJunction`,
+/// `Pset_FittingTransition`, `Qto_DuctFittingBaseQuantities`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`,
+/// `Pset_EnvironmentalEmissions`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ConstructionOccurence`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`,
+/// `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Inlet`, `Outlet`, `Outlet#1`, `Outlet#2`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDuctFitting {
@@ -17690,6 +19040,22 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_JunctionBoxTypeCommon`, `Pset_JunctionBoxTypeData`,
+/// `Pset_OpticalSplitter`, `Qto_JunctionBoxBaseQuantities`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`,
+/// `Pset_EnvironmentalEmissions`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ConstructionOccurence`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`,
+/// `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
+///
+/// Material constituents: `Casing`.
+///
+/// Parts: `IfcDistributionFlowElement`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcJunctionBox {
@@ -17755,6 +19121,21 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_FittingBend`, `Pset_FittingJunction`,
+/// `Pset_FittingTransition`, `Pset_PipeFittingOccurrence`, `Pset_PipeFittingPHistory`,
+/// `Pset_PipeFittingTypeCommon`, `Qto_PipeFittingBaseQuantities`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`,
+/// `Pset_EnvironmentalEmissions`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ConstructionOccurence`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`,
+/// `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Inlet`, `Outlet`, `Outlet#1`, `Outlet#2`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPipeFitting {
@@ -17818,6 +19199,17 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ElementSize`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`,
+/// `Pset_EnvironmentalEmissions`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ConstructionOccurence`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`,
+/// `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFlowMovingDevice {
@@ -17880,6 +19272,22 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_CompressorPHistory`, `Pset_CompressorTypeCommon`,
+/// `Qto_CompressorBaseQuantities`, `Pset_ElementSize`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`,
+/// `Pset_EnvironmentalEmissions`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ConstructionOccurence`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`,
+/// `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
+///
+/// Ports: `RefrigerantIn`, `RefrigerantOut`.
+///
+/// Material constituents: `Casing`, `Refrigerant`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCompressor {
@@ -17945,6 +19353,22 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_FanCentrifugal`, `Pset_FanOccurrence`, `Pset_FanPHistory`,
+/// `Pset_FanTypeCommon`, `Qto_FanBaseQuantities`, `Pset_ElementSize`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`,
+/// `Pset_EnvironmentalEmissions`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ConstructionOccurence`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`,
+/// `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
+///
+/// Ports: `AirIn`, `AirOut`.
+///
+/// Material constituents: `Casing`, `Wheel`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFan {
@@ -18010,6 +19434,22 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_PumpOccurrence`, `Pset_PumpPHistory`, `Pset_PumpTypeCommon`,
+/// `Qto_PumpBaseQuantities`, `Pset_ElementSize`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`,
+/// `Pset_EnvironmentalEmissions`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ConstructionOccurence`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`,
+/// `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Power`, `Inlet`, `Outlet`.
+///
+/// Material constituents: `Casing`, `Impeller`, `Seal`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPump {
@@ -18073,6 +19513,17 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`, `Pset_EnvironmentalEmissions`,
+/// `Pset_Condition`, `Pset_ConstructionAdministration`, `Pset_ConstructionOccurence`,
+/// `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFlowSegment {
@@ -18135,6 +19586,25 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_CableCarrierSegmentTypeCableLadderSegment`,
+/// `Pset_CableCarrierSegmentTypeCableTraySegment`,
+/// `Pset_CableCarrierSegmentTypeCableTrunkingSegment`, `Pset_CableCarrierSegmentTypeCatenaryWire`,
+/// `Pset_CableCarrierSegmentTypeCommon`, `Pset_CableCarrierSegmentTypeConduitSegment`,
+/// `Pset_CableCarrierSegmentTypeDropper`, `Pset_RailwayCableCarrier`,
+/// `Qto_CableCarrierSegmentBaseQuantities`, `Qto_ConduitSegmentBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`,
+/// `Pset_EnergyRequirements`, `Pset_EnvironmentalEmissions`, `Pset_Condition`,
+/// `Pset_ConstructionAdministration`, `Pset_ConstructionOccurence`, `Pset_ElementKinematics`,
+/// `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Head`, `Tail`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCableCarrierSegment {
@@ -18200,6 +19670,31 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_CableSegmentConnector`,
+/// `Pset_CableSegmentOccurenceFiberSegment`, `Pset_CableSegmentOccurrence`,
+/// `Pset_CableSegmentTypeBusBarSegment`, `Pset_CableSegmentTypeCableSegment`,
+/// `Pset_CableSegmentTypeCommon`, `Pset_CableSegmentTypeConductorSegment`,
+/// `Pset_CableSegmentTypeContactWire`, `Pset_CableSegmentTypeCoreSegment`,
+/// `Pset_CableSegmentTypeEarthingConductor`, `Pset_CableSegmentTypeFiberSegment`,
+/// `Pset_CableSegmentTypeFiberTubeSegment`, `Pset_CableSegmentTypeOpticalCableSegment`,
+/// `Pset_CableSegmentTypeStitchWire`, `Pset_CableSegmentTypeWirePairSegment`, `Pset_CoaxialCable`,
+/// `Pset_ElectricalFeederLine`, `Pset_OpticalPigtail`, `Pset_PatchCordCable`,
+/// `Pset_SymmetricPairCable`, `Pset_TelecomCableGeneral`, `Qto_CableSegmentBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`,
+/// `Pset_EnergyRequirements`, `Pset_EnvironmentalEmissions`, `Pset_Condition`,
+/// `Pset_ConstructionAdministration`, `Pset_ConstructionOccurence`, `Pset_ElementKinematics`,
+/// `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Input`, `Output`.
+///
+/// Parts: `IfcCableSegment`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCableSegment {
@@ -18265,6 +19760,17 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`, `Pset_EnvironmentalEmissions`,
+/// `Pset_Condition`, `Pset_ConstructionAdministration`, `Pset_ConstructionOccurence`,
+/// `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcConveyorSegment {
@@ -18330,6 +19836,20 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DuctSegmentOccurrence`, `Pset_DuctSegmentPHistory`,
+/// `Pset_DuctSegmentTypeCommon`, `Qto_DuctSegmentBaseQuantities`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`,
+/// `Pset_EnvironmentalEmissions`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ConstructionOccurence`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`,
+/// `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Inlet`, `Outlet`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDuctSegment {
@@ -18395,6 +19915,21 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_PipeConnectionFlanged`, `Pset_PipeSegmentOccurrence`,
+/// `Pset_PipeSegmentPHistory`, `Pset_PipeSegmentTypeCommon`, `Pset_PipeSegmentTypeCulvert`,
+/// `Pset_PipeSegmentTypeGutter`, `Qto_PipeSegmentBaseQuantities`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`,
+/// `Pset_EnvironmentalEmissions`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ConstructionOccurence`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`,
+/// `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Inlet`, `Outlet`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPipeSegment {
@@ -18458,6 +19993,17 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ElementSize`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`,
+/// `Pset_EnvironmentalEmissions`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ConstructionOccurence`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`,
+/// `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFlowStorageDevice {
@@ -18521,6 +20067,25 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ElectricFlowStorageDeviceTypeBattery`,
+/// `Pset_ElectricFlowStorageDeviceTypeCapacitor`, `Pset_ElectricFlowStorageDeviceTypeCommon`,
+/// `Pset_ElectricFlowStorageDeviceTypeInductor`, `Pset_ElectricFlowStorageDeviceTypeRecharger`,
+/// `Pset_ElectricFlowStorageDeviceTypeUPS`, `Qto_ElectricFlowStorageDeviceBaseQuantities`,
+/// `Pset_ElementSize`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`, `Pset_EnvironmentalEmissions`,
+/// `Pset_Condition`, `Pset_ConstructionAdministration`, `Pset_ConstructionOccurence`,
+/// `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Line`, `Load`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricFlowStorageDevice {
@@ -18586,6 +20151,23 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_TankOccurrence`, `Pset_TankTypeCommon`,
+/// `Pset_TankTypeExpansion`, `Pset_TankTypePreformed`, `Pset_TankTypePressureVessel`,
+/// `Pset_TankTypeSectional`, `Qto_TankBaseQuantities`, `Pset_ElementSize`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`,
+/// `Pset_EnvironmentalEmissions`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ConstructionOccurence`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`,
+/// `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Inlet`, `Outlet`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTank {
@@ -18649,6 +20231,17 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ElementSize`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`,
+/// `Pset_EnvironmentalEmissions`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ConstructionOccurence`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`,
+/// `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFlowTerminal {
@@ -18711,6 +20304,23 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_AirTerminalOccurrence`, `Pset_AirTerminalPHistory`,
+/// `Pset_AirTerminalTypeCommon`, `Qto_AirTerminalBaseQuantities`, `Pset_ElementSize`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`,
+/// `Pset_EnergyRequirements`, `Pset_EnvironmentalEmissions`, `Pset_Condition`,
+/// `Pset_ConstructionAdministration`, `Pset_ConstructionOccurence`, `Pset_ElementKinematics`,
+/// `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Air`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAirTerminal {
@@ -18776,6 +20386,33 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_AudioVisualAppliancePHistory`,
+/// `Pset_AudioVisualApplianceTypeAmplifier`, `Pset_AudioVisualApplianceTypeCamera`,
+/// `Pset_AudioVisualApplianceTypeCommon`, `Pset_AudioVisualApplianceTypeDisplay`,
+/// `Pset_AudioVisualApplianceTypePlayer`, `Pset_AudioVisualApplianceTypeProjector`,
+/// `Pset_AudioVisualApplianceTypeRailwayCommunicationTerminal`,
+/// `Pset_AudioVisualApplianceTypeReceiver`, `Pset_AudioVisualApplianceTypeRecordingEquipment`,
+/// `Pset_AudioVisualApplianceTypeSpeaker`, `Pset_AudioVisualApplianceTypeTuner`,
+/// `Qto_AudioVisualApplianceBaseQuantities`, `Pset_ElementSize`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`,
+/// `Pset_EnvironmentalEmissions`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ConstructionOccurence`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`,
+/// `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Power`, `Input`, `Speakers`, `Control`, `Network`, `Output`, `Input#1`, `Input#2`,
+/// `Input#3`, `Input#4`, `Input#5`, `Input#6`, `Input#7`, `Input#8`, `Output#1`, `Output#2`,
+/// `Speakers#1`, `Speakers#2`, `Output#3`, `Output#4`, `Output#5`, `Output#6`, `Output#7`,
+/// `Output#8`, `Phone`.
+///
+/// Material constituents: `Casing`.
+///
+/// Parts: `IfcAudioVisualAppliance`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAudioVisualAppliance {
@@ -18842,6 +20479,37 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_CommunicationsAppliancePHistory`,
+/// `Pset_CommunicationsApplianceTypeAntenna`, `Pset_CommunicationsApplianceTypeAutomaton`,
+/// `Pset_CommunicationsApplianceTypeCommon`, `Pset_CommunicationsApplianceTypeComputer`,
+/// `Pset_CommunicationsApplianceTypeGateway`,
+/// `Pset_CommunicationsApplianceTypeIntelligentPeripheral`,
+/// `Pset_CommunicationsApplianceTypeIpNetworkEquipment`, `Pset_CommunicationsApplianceTypeModem`,
+/// `Pset_CommunicationsApplianceTypeOpticalLineTerminal`,
+/// `Pset_CommunicationsApplianceTypeOpticalNetworkUnit`,
+/// `Pset_CommunicationsApplianceTypeTelecommand`,
+/// `Pset_CommunicationsApplianceTypeTelephonyExchange`,
+/// `Pset_CommunicationsApplianceTypeTransportEquipment`, `Pset_DataTransmissionUnit`,
+/// `Pset_IpNetworkEquipmentPHistory`, `Pset_RailwayBalise`, `Pset_TransportEquipmentOTN`,
+/// `Qto_CommunicationsApplianceBaseQuantities`, `Pset_ElementSize`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`,
+/// `Pset_EnvironmentalEmissions`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ConstructionOccurence`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`,
+/// `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Power`, `Radio`, `Signal`, `Network`, `Device`, `Display`, `Phone`, `Internet`,
+/// `Television`, `Telephone`, `Input`, `Output`, `Uplink`, `WiFi`, `Link#1`, `Link#2`, `Link#3`,
+/// `Link#4`, `Link#5`, `Link#6`, `Link#7`, `Link#8`.
+///
+/// Material constituents: `Casing`.
+///
+/// Parts: `IfcAudioVisualAppliance`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCommunicationsAppliance {
@@ -18907,6 +20575,24 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ElectricAppliancePHistory`,
+/// `Pset_ElectricApplianceTypeCommon`, `Pset_ElectricApplianceTypeDishwasher`,
+/// `Pset_ElectricApplianceTypeElectricCooker`, `Pset_TicketVendingMachine`,
+/// `Qto_ElectricApplianceBaseQuantities`, `Pset_ElementSize`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`,
+/// `Pset_EnvironmentalEmissions`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ConstructionOccurence`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`,
+/// `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Power`, `HotWater`, `Drainage`, `ColdWater`, `Gas`, `Exhaust`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricAppliance {
@@ -18973,6 +20659,24 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_FireSuppressionTerminalTypeBreechingInlet`,
+/// `Pset_FireSuppressionTerminalTypeCommon`, `Pset_FireSuppressionTerminalTypeFireHydrant`,
+/// `Pset_FireSuppressionTerminalTypeHoseReel`, `Pset_FireSuppressionTerminalTypeSprinkler`,
+/// `Qto_FireSuppressionTerminalBaseQuantities`, `Pset_ElementSize`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`,
+/// `Pset_EnvironmentalEmissions`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ConstructionOccurence`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`,
+/// `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Line`, `Hose`.
+///
+/// Material constituents: `Casing`, `Damping`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFireSuppressionTerminal {
@@ -19038,6 +20742,22 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_LampTypeCommon`, `Qto_LampBaseQuantities`, `Pset_ElementSize`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`,
+/// `Pset_EnergyRequirements`, `Pset_EnvironmentalEmissions`, `Pset_Condition`,
+/// `Pset_ConstructionAdministration`, `Pset_ConstructionOccurence`, `Pset_ElementKinematics`,
+/// `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Socket`.
+///
+/// Material constituents: `Bulb`, `Conductor`, `Filament`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLamp {
@@ -19103,6 +20823,23 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_LightFixtureTypeCommon`,
+/// `Pset_LightFixtureTypeSecurityLighting`, `Qto_LightFixtureBaseQuantities`, `Pset_ElementSize`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`,
+/// `Pset_EnergyRequirements`, `Pset_EnvironmentalEmissions`, `Pset_Condition`,
+/// `Pset_ConstructionAdministration`, `Pset_ConstructionOccurence`, `Pset_ElementKinematics`,
+/// `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Line`, `Socket`, `Socket#1`, `Socket#2`, `Socket#3`, `Socket#4`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLightFixture {
@@ -19168,6 +20905,17 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ElementSize`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`,
+/// `Pset_EnvironmentalEmissions`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ConstructionOccurence`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`,
+/// `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLiquidTerminal {
@@ -19233,6 +20981,22 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_MedicalDeviceTypeCommon`, `Pset_ElementSize`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`,
+/// `Pset_EnergyRequirements`, `Pset_EnvironmentalEmissions`, `Pset_Condition`,
+/// `Pset_ConstructionAdministration`, `Pset_ConstructionOccurence`, `Pset_ElementKinematics`,
+/// `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Power`, `Vacuum`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMedicalDevice {
@@ -19299,6 +21063,27 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_MobileTeleCommunicationsApplianceTypeRemoteRadioUnit`,
+/// `Pset_MobileTelecommunicationsApplianceTypeAccessPoint`,
+/// `Pset_MobileTelecommunicationsApplianceTypeBaseTransceiverStation`,
+/// `Pset_MobileTelecommunicationsApplianceTypeBasebandUnit`,
+/// `Pset_MobileTelecommunicationsApplianceTypeCommon`,
+/// `Pset_MobileTelecommunicationsApplianceTypeEUtranNodeB`,
+/// `Pset_MobileTelecommunicationsApplianceTypeMSCServer`,
+/// `Pset_MobileTelecommunicationsApplianceTypeMasterUnit`,
+/// `Pset_MobileTelecommunicationsApplianceTypeMobileSwitchingCenter`,
+/// `Pset_MobileTelecommunicationsApplianceTypeRemoteUnit`, `Pset_ElementSize`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`,
+/// `Pset_EnergyRequirements`, `Pset_EnvironmentalEmissions`, `Pset_Condition`,
+/// `Pset_ConstructionAdministration`, `Pset_ConstructionOccurence`, `Pset_ElementKinematics`,
+/// `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMobileTelecommunicationsAppliance {
@@ -19364,6 +21149,22 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_OutletTypeCommon`, `Qto_OutletBaseQuantities`,
+/// `Pset_ElementSize`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`, `Pset_EnvironmentalEmissions`,
+/// `Pset_Condition`, `Pset_ConstructionAdministration`, `Pset_ConstructionOccurence`,
+/// `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Line#1`, `Line#2`, `Jack#1`, `Jack#2`.
+///
+/// Material constituents: `Casing`, `Conductor`, `Surface`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcOutlet {
@@ -19429,6 +21230,28 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_SanitaryTerminalTypeBath`, `Pset_SanitaryTerminalTypeBidet`,
+/// `Pset_SanitaryTerminalTypeCistern`, `Pset_SanitaryTerminalTypeCommon`,
+/// `Pset_SanitaryTerminalTypeSanitaryFountain`, `Pset_SanitaryTerminalTypeShower`,
+/// `Pset_SanitaryTerminalTypeSink`, `Pset_SanitaryTerminalTypeToiletPan`,
+/// `Pset_SanitaryTerminalTypeUrinal`, `Pset_SanitaryTerminalTypeWashHandBasin`,
+/// `Qto_SanitaryTerminalBaseQuantities`, `Pset_ElementSize`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`,
+/// `Pset_EnvironmentalEmissions`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ConstructionOccurence`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`,
+/// `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Drainage`, `ColdWater`, `HotWater`.
+///
+/// Material constituents: `Casing`.
+///
+/// Parts: `IfcValve`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSanitaryTerminal {
@@ -19494,6 +21317,19 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_RailwaySignalAspect`, `Pset_RailwaySignalOccurrence`,
+/// `Pset_RailwaySignalSighting`, `Pset_RailwaySignalType`, `Pset_SignalFrame`,
+/// `Qto_SignalBaseQuantities`, `Pset_ElementSize`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`,
+/// `Pset_EnvironmentalEmissions`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ConstructionOccurence`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`,
+/// `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSignal {
@@ -19559,6 +21395,23 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_SpaceHeaterPHistory`, `Pset_SpaceHeaterTypeCommon`,
+/// `Pset_SpaceHeaterTypeConvector`, `Pset_SpaceHeaterTypeRadiator`,
+/// `Qto_SpaceHeaterBaseQuantities`, `Pset_ElementSize`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`,
+/// `Pset_EnvironmentalEmissions`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ConstructionOccurence`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`,
+/// `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Power`, `Inlet`, `Outlet`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSpaceHeater {
@@ -19624,6 +21477,22 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_StackTerminalTypeCommon`, `Qto_StackTerminalBaseQuantities`,
+/// `Pset_ElementSize`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`, `Pset_EnvironmentalEmissions`,
+/// `Pset_Condition`, `Pset_ConstructionAdministration`, `Pset_ConstructionOccurence`,
+/// `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Exhaust`, `Rain`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStackTerminal {
@@ -19689,6 +21558,25 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_WasteTerminalTypeCommon`, `Pset_WasteTerminalTypeFloorTrap`,
+/// `Pset_WasteTerminalTypeFloorWaste`, `Pset_WasteTerminalTypeGullySump`,
+/// `Pset_WasteTerminalTypeGullyTrap`, `Pset_WasteTerminalTypeRoofDrain`,
+/// `Pset_WasteTerminalTypeWasteDisposalUnit`, `Pset_WasteTerminalTypeWasteTrap`,
+/// `Qto_WasteTerminalBaseQuantities`, `Pset_ElementSize`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`,
+/// `Pset_EnvironmentalEmissions`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ConstructionOccurence`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`,
+/// `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Inlet`, `Outlet`.
+///
+/// Material constituents: `Casing`, `Cover`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWasteTerminal {
@@ -19752,6 +21640,17 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ElementSize`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`,
+/// `Pset_EnvironmentalEmissions`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ConstructionOccurence`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`,
+/// `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFlowTreatmentDevice {
@@ -19814,6 +21713,22 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DuctSilencerPHistory`, `Pset_DuctSilencerTypeCommon`,
+/// `Qto_DuctSilencerBaseQuantities`, `Pset_ElementSize`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`,
+/// `Pset_EnvironmentalEmissions`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ConstructionOccurence`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`,
+/// `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Inlet`, `Outlet`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDuctSilencer {
@@ -19880,6 +21795,18 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ElectricFlowTreatmentDeviceTypeElectronicFilter`,
+/// `Pset_ElementSize`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`, `Pset_EnvironmentalEmissions`,
+/// `Pset_Condition`, `Pset_ConstructionAdministration`, `Pset_ConstructionOccurence`,
+/// `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricFlowTreatmentDevice {
@@ -19945,6 +21872,23 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_FilterPHistory`, `Pset_FilterTypeAirParticleFilter`,
+/// `Pset_FilterTypeCommon`, `Pset_FilterTypeCompressedAirFilter`, `Pset_FilterTypeWaterFilter`,
+/// `Qto_FilterBaseQuantities`, `Pset_ElementSize`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`,
+/// `Pset_EnvironmentalEmissions`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ConstructionOccurence`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`,
+/// `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Inlet`, `Outlet`.
+///
+/// Material constituents: `Casing`, `Media`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFilter {
@@ -20010,6 +21954,22 @@ entity! {
 /// Inverses: [`IfcDistributionFlowElementInverses`], [`IfcDistributionElementInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_InterceptorTypeCommon`, `Qto_InterceptorBaseQuantities`,
+/// `Pset_ElementSize`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`, `Pset_EnvironmentalEmissions`,
+/// `Pset_Condition`, `Pset_ConstructionAdministration`, `Pset_ConstructionOccurence`,
+/// `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Inlet`, `Outlet`.
+///
+/// Material constituents: `Casing`, `Cover`, `Strainer`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcInterceptor {
@@ -20072,6 +22032,24 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ElementAssemblyCommon`, `Pset_ElementAssemblyTypeCantilever`,
+/// `Pset_ElementAssemblyTypeDilatationPanel`, `Pset_ElementAssemblyTypeHeadSpan`,
+/// `Pset_ElementAssemblyTypeMast`, `Pset_ElementAssemblyTypeOCSSuspension`,
+/// `Pset_ElementAssemblyTypeRigidFrame`, `Pset_ElementAssemblyTypeSteadyDevice`,
+/// `Pset_ElementAssemblyTypeSupportingAssembly`, `Pset_ElementAssemblyTypeTrackPanel`,
+/// `Pset_ElementAssemblyTypeTractionSwitchingAssembly`, `Pset_ElementAssemblyTypeTurnoutPanel`,
+/// `Pset_MarkerGeneral`, `Pset_SumpBusterCommon`, `Pset_TrafficCalmingDeviceCommon`,
+/// `Pset_Condition`, `Pset_ConstructionAdministration`, `Pset_ConstructionOccurence`,
+/// `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
+///
+/// Parts: `IfcMember`, `IfcPlate`, `IfcElementComponent`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElementAssembly {
@@ -20134,6 +22112,16 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ElementComponentCommon`, `Pset_Condition`,
+/// `Pset_ConstructionAdministration`, `Pset_ConstructionOccurence`, `Pset_ElementKinematics`,
+/// `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBuildingElementPart {
@@ -20194,6 +22182,26 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_BalanceWeightTensionerDesignCriteria`,
+/// `Pset_DiscreteAccessoryColumnShoe`, `Pset_DiscreteAccessoryCornerFixingPlate`,
+/// `Pset_DiscreteAccessoryDiagonalTrussConnector`, `Pset_DiscreteAccessoryEdgeFixingPlate`,
+/// `Pset_DiscreteAccessoryFixingSocket`, `Pset_DiscreteAccessoryLadderTrussConnector`,
+/// `Pset_DiscreteAccessoryStandardFixingPlate`, `Pset_DiscreteAccessoryTypeBracket`,
+/// `Pset_DiscreteAccessoryTypeCableArranger`, `Pset_DiscreteAccessoryTypeInsulator`,
+/// `Pset_DiscreteAccessoryTypeLock`, `Pset_DiscreteAccessoryTypeRailBrace`,
+/// `Pset_DiscreteAccessoryTypeRailLubrication`, `Pset_DiscreteAccessoryTypeRailPad`,
+/// `Pset_DiscreteAccessoryTypeSlidingChair`, `Pset_DiscreteAccessoryTypeSoundAbsorption`,
+/// `Pset_DiscreteAccessoryTypeTensioningEquipment`, `Pset_DiscreteAccessoryWireLoop`,
+/// `Pset_SectionInsulator`, `Pset_SectioningDevice`, `Pset_SpringTensioner`,
+/// `Pset_ElementComponentCommon`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ConstructionOccurence`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`,
+/// `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDiscreteAccessory {
@@ -20254,6 +22262,16 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_FastenerRailWeld`, `Pset_FastenerWeld`,
+/// `Pset_ElementComponentCommon`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ConstructionOccurence`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`,
+/// `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFastener {
@@ -20314,6 +22332,17 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_FenderCommon`, `Pset_ImpactProtectionDeviceOccurrenceBumper`,
+/// `Pset_ImpactProtectionDeviceTypeBumper`, `Qto_ImpactProtectionDeviceBaseQuantities`,
+/// `Pset_ElementComponentCommon`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ConstructionOccurence`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`,
+/// `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcImpactProtectionDevice {
@@ -20374,6 +22403,18 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_MechanicalFastenerAnchorBolt`, `Pset_MechanicalFastenerBolt`,
+/// `Pset_MechanicalFastenerOCSFitting`, `Pset_MechanicalFastenerTypeRailFastening`,
+/// `Pset_MechanicalFastenerTypeRailJoint`, `Pset_VesselLineCommon`, `Pset_ElementComponentCommon`,
+/// `Pset_Condition`, `Pset_ConstructionAdministration`, `Pset_ConstructionOccurence`,
+/// `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMechanicalFastener {
@@ -20441,6 +22482,16 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Qto_ReinforcingElementBaseQuantities`,
+/// `Pset_ElementComponentCommon`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ConstructionOccurence`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`,
+/// `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcReinforcingBar {
@@ -20518,6 +22569,16 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Qto_ReinforcingElementBaseQuantities`,
+/// `Pset_ElementComponentCommon`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ConstructionOccurence`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`,
+/// `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcReinforcingMesh {
@@ -20607,6 +22668,16 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Qto_ReinforcingElementBaseQuantities`,
+/// `Pset_ElementComponentCommon`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ConstructionOccurence`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`,
+/// `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTendon {
@@ -20693,6 +22764,16 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Qto_ReinforcingElementBaseQuantities`,
+/// `Pset_ElementComponentCommon`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ConstructionOccurence`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`,
+/// `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTendonAnchor {
@@ -20758,6 +22839,16 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Qto_ReinforcingElementBaseQuantities`,
+/// `Pset_ElementComponentCommon`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ConstructionOccurence`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`,
+/// `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTendonConduit {
@@ -20822,6 +22913,17 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_RailwaySignalAspect`, `Pset_RailwaySignalSighting`,
+/// `Pset_SignCommon`, `Qto_PictorialSignQuantities`, `Qto_SignBaseQuantities`,
+/// `Pset_ElementComponentCommon`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ConstructionOccurence`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`,
+/// `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSign {
@@ -20882,6 +22984,16 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ElementComponentCommon`, `Pset_Condition`,
+/// `Pset_ConstructionAdministration`, `Pset_ConstructionOccurence`, `Pset_ElementKinematics`,
+/// `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcVibrationDamper {
@@ -20942,6 +23054,19 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_VibrationIsolatorTypeCommon`,
+/// `Qto_VibrationIsolatorBaseQuantities`, `Pset_ElementComponentCommon`, `Pset_Condition`,
+/// `Pset_ConstructionAdministration`, `Pset_ConstructionOccurence`, `Pset_ElementKinematics`,
+/// `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
+///
+/// Material constituents: `Casing`, `Damping`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcVibrationIsolator {
@@ -21003,6 +23128,16 @@ entity! {
 ///
 /// Inverses: [`IfcFeatureElementAdditionInverses`], [`IfcElementInverses`], [`IfcProductInverses`],
 /// [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Qto_ProjectionElementBaseQuantities`, `Pset_Condition`,
+/// `Pset_ConstructionAdministration`, `Pset_ConstructionOccurence`, `Pset_ElementKinematics`,
+/// `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProjectionElement {
@@ -21066,6 +23201,16 @@ entity! {
 ///
 /// Inverses: [`IfcFeatureElementSubtractionInverses`], [`IfcElementInverses`],
 /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_PavementMillingCommon`, `Pset_TrenchExcavationCommon`,
+/// `Qto_EarthworksCutBaseQuantities`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ConstructionOccurence`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`,
+/// `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEarthworksCut {
@@ -21130,6 +23275,16 @@ entity! {
 /// Inverses: [`IfcOpeningElementInverses`], [`IfcFeatureElementSubtractionInverses`],
 /// [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_OpeningElementCommon`, `Qto_OpeningElementBaseQuantities`,
+/// `Pset_Condition`, `Pset_ConstructionAdministration`, `Pset_ConstructionOccurence`,
+/// `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcOpeningElement {
@@ -21193,6 +23348,15 @@ entity! {
 ///
 /// Inverses: [`IfcFeatureElementSubtractionInverses`], [`IfcElementInverses`],
 /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ConstructionOccurence`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`,
+/// `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcVoidingFeature {
@@ -21254,6 +23418,17 @@ entity! {
 ///
 /// Inverses: [`IfcSurfaceFeatureInverses`], [`IfcElementInverses`], [`IfcProductInverses`],
 /// [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_MarkingLinesCommon`, `Pset_RoadMarkingCommon`,
+/// `Pset_RoadSymbolsCommon`, `Qto_SurfaceFeatureBaseQuantities`, `Pset_Condition`,
+/// `Pset_ConstructionAdministration`, `Pset_ConstructionOccurence`, `Pset_ElementKinematics`,
+/// `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSurfaceFeature {
@@ -21313,6 +23488,15 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ConstructionOccurence`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`,
+/// `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFurnishingElement {
@@ -21370,6 +23554,21 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_FurnitureTypeChair`, `Pset_FurnitureTypeCommon`,
+/// `Pset_FurnitureTypeDesk`, `Pset_FurnitureTypeFileCabinet`, `Pset_FurnitureTypeTable`,
+/// `Pset_Condition`, `Pset_ConstructionAdministration`, `Pset_ConstructionOccurence`,
+/// `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
+///
+/// Material constituents: `Finish`, `Frame`, `Hardware`, `Padding`, `Panel`.
+///
+/// Parts: `IfcSystemFurnitureElement`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFurniture {
@@ -21430,6 +23629,20 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_SystemFurnitureElementTypeCommon`,
+/// `Pset_SystemFurnitureElementTypePanel`, `Pset_SystemFurnitureElementTypeSubrack`,
+/// `Pset_SystemFurnitureElementTypeWorkSurface`, `Pset_Condition`,
+/// `Pset_ConstructionAdministration`, `Pset_ConstructionOccurence`, `Pset_ElementKinematics`,
+/// `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
+///
+/// Material constituents: `Finish`, `Frame`, `Hardware`, `Padding`, `Panel`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSystemFurnitureElement {
@@ -21490,6 +23703,16 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_VegetationCommon`, `Pset_Condition`,
+/// `Pset_ConstructionAdministration`, `Pset_ConstructionOccurence`, `Pset_ElementKinematics`,
+/// `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcGeographicElement {
@@ -21549,6 +23772,16 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_BoreholeCommon`, `Pset_GeotechnicalAssemblyCommon`,
+/// `Pset_Condition`, `Pset_ConstructionAdministration`, `Pset_ConstructionOccurence`,
+/// `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBorehole {
@@ -21607,6 +23840,16 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_GeotechnicalAssemblyCommon`, `Pset_Condition`,
+/// `Pset_ConstructionAdministration`, `Pset_ConstructionOccurence`, `Pset_ElementKinematics`,
+/// `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcGeomodel {
@@ -21665,6 +23908,16 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_GeotechnicalAssemblyCommon`, `Pset_Condition`,
+/// `Pset_ConstructionAdministration`, `Pset_ConstructionOccurence`, `Pset_ElementKinematics`,
+/// `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcGeoslice {
@@ -21722,6 +23975,18 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_GeotechnicalStratumCommon`, `Pset_SolidStratumCapacity`,
+/// `Pset_SolidStratumComposition`, `Pset_WaterStratumCommon`, `Qto_ArealStratumBaseQuantities`,
+/// `Qto_LinearStratumBaseQuantities`, `Qto_VolumetricStratumBaseQuantities`, `Pset_Condition`,
+/// `Pset_ConstructionAdministration`, `Pset_ConstructionOccurence`, `Pset_ElementKinematics`,
+/// `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcGeotechnicalStratum {
@@ -21782,6 +24047,17 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_TransportElementElevator`, `Pset_EnergyRequirements`,
+/// `Pset_EnvironmentalEmissions`, `Pset_ProcessCapacity`, `Pset_TransportElementCommon`,
+/// `Pset_Condition`, `Pset_ConstructionAdministration`, `Pset_ConstructionOccurence`,
+/// `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTransportElement {
@@ -21842,6 +24118,18 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_CargoCommon`, `Pset_MarineVehicleCommon`,
+/// `Pset_MarineVehicleDesignCriteria`, `Pset_VehicleAvailability`, `Qto_VehicleBaseQuantities`,
+/// `Pset_EnergyRequirements`, `Pset_EnvironmentalEmissions`, `Pset_ProcessCapacity`,
+/// `Pset_TransportElementCommon`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ConstructionOccurence`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerOccurrence`, `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`,
+/// `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcVehicle {
@@ -21901,6 +24189,16 @@ entity! {
 ///
 /// Inverses: [`IfcElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ProvisionForVoid`, `Pset_Condition`,
+/// `Pset_ConstructionAdministration`, `Pset_ConstructionOccurence`, `Pset_ElementKinematics`,
+/// `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_InstallationOccurrence`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerOccurrence`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_RepairOccurrence`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcVirtualElement {
@@ -21957,6 +24255,9 @@ entity! {
 /// `IfcProduct.PlacementForShapeRepresentation`.
 ///
 /// Inverses: [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLinearElement {
@@ -22008,6 +24309,9 @@ entity! {
 /// `IfcProduct.PlacementForShapeRepresentation`.
 ///
 /// Inverses: [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAlignmentCant {
@@ -22062,6 +24366,9 @@ entity! {
 /// `IfcProduct.PlacementForShapeRepresentation`.
 ///
 /// Inverses: [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAlignmentHorizontal {
@@ -22113,6 +24420,10 @@ entity! {
 /// `IfcProduct.PlacementForShapeRepresentation`.
 ///
 /// Inverses: [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_AlignmentCantSegmentCommon`,
+/// `Pset_AlignmentVerticalSegmentCommon`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAlignmentSegment {
@@ -22167,6 +24478,9 @@ entity! {
 /// `IfcProduct.PlacementForShapeRepresentation`.
 ///
 /// Inverses: [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAlignmentVertical {
@@ -22218,6 +24532,12 @@ entity! {
 ///
 /// Inverses: [`IfcPortInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DistributionPortCommon`, `Pset_DistributionPortPHistoryCable`,
+/// `Pset_DistributionPortPHistoryDuct`, `Pset_DistributionPortPHistoryPipe`,
+/// `Pset_DistributionPortTypeCable`, `Pset_DistributionPortTypeDuct`,
+/// `Pset_DistributionPortTypePipe`, `Pset_WiredCommunicationPortCommon`, `Pset_Risk`,
+/// `Pset_Tolerance`, `Pset_Uncertainty`, `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDistributionPort {
@@ -22279,6 +24599,9 @@ entity! {
 ///
 /// Inverses: [`IfcPositioningElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcGrid {
@@ -22343,6 +24666,9 @@ entity! {
 ///
 /// Inverses: [`IfcPositioningElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLinearPositioningElement {
@@ -22397,6 +24723,9 @@ entity! {
 ///
 /// Inverses: [`IfcPositioningElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_LinearReferencingMethod`, `Pset_Risk`, `Pset_Tolerance`,
+/// `Pset_Uncertainty`, `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAlignment {
@@ -22453,6 +24782,10 @@ entity! {
 ///
 /// Inverses: [`IfcPositioningElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_LinearReferencingMethod`, `Pset_ReferentCommon`,
+/// `Pset_Stationing`, `Pset_Superelevation`, `Pset_Width`, `Pset_Risk`, `Pset_Tolerance`,
+/// `Pset_Uncertainty`, `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcReferent {
@@ -22509,6 +24842,13 @@ entity! {
 ///
 /// Inverses: [`IfcExternalSpatialElementInverses`], [`IfcSpatialElementInverses`],
 /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_AirSideSystemInformation`,
+/// `Pset_SpaceAirHandlingDimensioning`, `Pset_SpaceCommon`, `Pset_SpaceCoveringRequirements`,
+/// `Pset_SpaceFireSafetyRequirements`, `Pset_SpaceHVACDesign`, `Pset_SpaceLightingDesign`,
+/// `Pset_SpaceOccupancyRequirements`, `Pset_SpaceThermalLoad`, `Pset_SpaceThermalLoadPHistory`,
+/// `Pset_SpaceThermalPHistory`, `Pset_ThermalLoad`, `Pset_Risk`, `Pset_Tolerance`,
+/// `Pset_Uncertainty`, `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcExternalSpatialElement {
@@ -22569,6 +24909,14 @@ entity! {
 ///
 /// Inverses: [`IfcSpatialElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_BuildingStoreyCommon`, `Qto_BuildingStoreyBaseQuantities`,
+/// `Pset_PropertyAgreement`, `Pset_AirSideSystemInformation`, `Pset_SpaceAirHandlingDimensioning`,
+/// `Pset_SpaceCommon`, `Pset_SpaceCoveringRequirements`, `Pset_SpaceFireSafetyRequirements`,
+/// `Pset_SpaceHVACDesign`, `Pset_SpaceLightingDesign`, `Pset_SpaceOccupancyRequirements`,
+/// `Pset_SpaceThermalLoad`, `Pset_SpaceThermalLoadPHistory`, `Pset_SpaceThermalPHistory`,
+/// `Pset_ThermalLoad`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBuildingStorey {
@@ -22632,6 +24980,13 @@ entity! {
 ///
 /// Inverses: [`IfcSpatialElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_PropertyAgreement`, `Pset_AirSideSystemInformation`,
+/// `Pset_SpaceAirHandlingDimensioning`, `Pset_SpaceCommon`, `Pset_SpaceCoveringRequirements`,
+/// `Pset_SpaceFireSafetyRequirements`, `Pset_SpaceHVACDesign`, `Pset_SpaceLightingDesign`,
+/// `Pset_SpaceOccupancyRequirements`, `Pset_SpaceThermalLoad`, `Pset_SpaceThermalLoadPHistory`,
+/// `Pset_SpaceThermalPHistory`, `Pset_ThermalLoad`, `Pset_Risk`, `Pset_Tolerance`,
+/// `Pset_Uncertainty`, `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFacility {
@@ -22695,6 +25050,13 @@ entity! {
 ///
 /// Inverses: [`IfcSpatialElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_BridgeCommon`, `Pset_PropertyAgreement`,
+/// `Pset_AirSideSystemInformation`, `Pset_SpaceAirHandlingDimensioning`, `Pset_SpaceCommon`,
+/// `Pset_SpaceCoveringRequirements`, `Pset_SpaceFireSafetyRequirements`, `Pset_SpaceHVACDesign`,
+/// `Pset_SpaceLightingDesign`, `Pset_SpaceOccupancyRequirements`, `Pset_SpaceThermalLoad`,
+/// `Pset_SpaceThermalLoadPHistory`, `Pset_SpaceThermalPHistory`, `Pset_ThermalLoad`, `Pset_Risk`,
+/// `Pset_Tolerance`, `Pset_Uncertainty`, `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBridge {
@@ -22760,6 +25122,15 @@ entity! {
 ///
 /// Inverses: [`IfcSpatialElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Address`, `Pset_BuildingCommon`, `Pset_BuildingUse`,
+/// `Pset_BuildingUseAdjacent`, `Pset_OutsideDesignCriteria`, `Pset_UtilityConsumptionPHistory`,
+/// `Qto_BuildingBaseQuantities`, `Pset_PropertyAgreement`, `Pset_AirSideSystemInformation`,
+/// `Pset_SpaceAirHandlingDimensioning`, `Pset_SpaceCommon`, `Pset_SpaceCoveringRequirements`,
+/// `Pset_SpaceFireSafetyRequirements`, `Pset_SpaceHVACDesign`, `Pset_SpaceLightingDesign`,
+/// `Pset_SpaceOccupancyRequirements`, `Pset_SpaceThermalLoad`, `Pset_SpaceThermalLoadPHistory`,
+/// `Pset_SpaceThermalPHistory`, `Pset_ThermalLoad`, `Pset_Risk`, `Pset_Tolerance`,
+/// `Pset_Uncertainty`, `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBuilding {
@@ -22832,6 +25203,17 @@ entity! {
 ///
 /// Inverses: [`IfcSpatialElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_BreakwaterCommon`, `Pset_JettyCommon`,
+/// `Pset_JettyDesignCriteria`, `Pset_MarineFacilityTransportation`, `Pset_QuayCommon`,
+/// `Pset_QuayDesignCriteria`, `Pset_RevetmentCommon`, `Pset_ShipLockCommon`,
+/// `Pset_ShiplockComplex`, `Pset_ShiplockDesignCriteria`, `Pset_ShipyardCommon`,
+/// `Qto_MarineFacilityBaseQuantities`, `Pset_PropertyAgreement`, `Pset_AirSideSystemInformation`,
+/// `Pset_SpaceAirHandlingDimensioning`, `Pset_SpaceCommon`, `Pset_SpaceCoveringRequirements`,
+/// `Pset_SpaceFireSafetyRequirements`, `Pset_SpaceHVACDesign`, `Pset_SpaceLightingDesign`,
+/// `Pset_SpaceOccupancyRequirements`, `Pset_SpaceThermalLoad`, `Pset_SpaceThermalLoadPHistory`,
+/// `Pset_SpaceThermalPHistory`, `Pset_ThermalLoad`, `Pset_Risk`, `Pset_Tolerance`,
+/// `Pset_Uncertainty`, `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMarineFacility {
@@ -22898,6 +25280,13 @@ entity! {
 ///
 /// Inverses: [`IfcSpatialElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_PropertyAgreement`, `Pset_AirSideSystemInformation`,
+/// `Pset_SpaceAirHandlingDimensioning`, `Pset_SpaceCommon`, `Pset_SpaceCoveringRequirements`,
+/// `Pset_SpaceFireSafetyRequirements`, `Pset_SpaceHVACDesign`, `Pset_SpaceLightingDesign`,
+/// `Pset_SpaceOccupancyRequirements`, `Pset_SpaceThermalLoad`, `Pset_SpaceThermalLoadPHistory`,
+/// `Pset_SpaceThermalPHistory`, `Pset_ThermalLoad`, `Pset_Risk`, `Pset_Tolerance`,
+/// `Pset_Uncertainty`, `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRailway {
@@ -22964,6 +25353,13 @@ entity! {
 ///
 /// Inverses: [`IfcSpatialElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_RoadDesignCriteriaCommon`, `Pset_PropertyAgreement`,
+/// `Pset_AirSideSystemInformation`, `Pset_SpaceAirHandlingDimensioning`, `Pset_SpaceCommon`,
+/// `Pset_SpaceCoveringRequirements`, `Pset_SpaceFireSafetyRequirements`, `Pset_SpaceHVACDesign`,
+/// `Pset_SpaceLightingDesign`, `Pset_SpaceOccupancyRequirements`, `Pset_SpaceThermalLoad`,
+/// `Pset_SpaceThermalLoadPHistory`, `Pset_SpaceThermalPHistory`, `Pset_ThermalLoad`, `Pset_Risk`,
+/// `Pset_Tolerance`, `Pset_Uncertainty`, `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRoad {
@@ -23030,6 +25426,13 @@ entity! {
 ///
 /// Inverses: [`IfcSpatialElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Qto_FacilityPartBaseQuantities`, `Pset_PropertyAgreement`,
+/// `Pset_AirSideSystemInformation`, `Pset_SpaceAirHandlingDimensioning`, `Pset_SpaceCommon`,
+/// `Pset_SpaceCoveringRequirements`, `Pset_SpaceFireSafetyRequirements`, `Pset_SpaceHVACDesign`,
+/// `Pset_SpaceLightingDesign`, `Pset_SpaceOccupancyRequirements`, `Pset_SpaceThermalLoad`,
+/// `Pset_SpaceThermalLoadPHistory`, `Pset_SpaceThermalPHistory`, `Pset_ThermalLoad`, `Pset_Risk`,
+/// `Pset_Tolerance`, `Pset_Uncertainty`, `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBridgePart {
@@ -23099,6 +25502,14 @@ entity! {
 ///
 /// Inverses: [`IfcSpatialElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_RailwayLevelCrossing`, `Pset_RoadDesignCriteriaCommon`,
+/// `Qto_FacilityPartBaseQuantities`, `Pset_PropertyAgreement`, `Pset_AirSideSystemInformation`,
+/// `Pset_SpaceAirHandlingDimensioning`, `Pset_SpaceCommon`, `Pset_SpaceCoveringRequirements`,
+/// `Pset_SpaceFireSafetyRequirements`, `Pset_SpaceHVACDesign`, `Pset_SpaceLightingDesign`,
+/// `Pset_SpaceOccupancyRequirements`, `Pset_SpaceThermalLoad`, `Pset_SpaceThermalLoadPHistory`,
+/// `Pset_SpaceThermalPHistory`, `Pset_ThermalLoad`, `Pset_Risk`, `Pset_Tolerance`,
+/// `Pset_Uncertainty`, `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFacilityPartCommon {
@@ -23168,6 +25579,14 @@ entity! {
 ///
 /// Inverses: [`IfcSpatialElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_GateHeadCommon`, `Pset_MarinePartChamberCommon`,
+/// `Qto_FacilityPartBaseQuantities`, `Pset_PropertyAgreement`, `Pset_AirSideSystemInformation`,
+/// `Pset_SpaceAirHandlingDimensioning`, `Pset_SpaceCommon`, `Pset_SpaceCoveringRequirements`,
+/// `Pset_SpaceFireSafetyRequirements`, `Pset_SpaceHVACDesign`, `Pset_SpaceLightingDesign`,
+/// `Pset_SpaceOccupancyRequirements`, `Pset_SpaceThermalLoad`, `Pset_SpaceThermalLoadPHistory`,
+/// `Pset_SpaceThermalPHistory`, `Pset_ThermalLoad`, `Pset_Risk`, `Pset_Tolerance`,
+/// `Pset_Uncertainty`, `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMarinePart {
@@ -23237,6 +25656,14 @@ entity! {
 ///
 /// Inverses: [`IfcSpatialElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_RailwayTrackStructurePart`, `Qto_FacilityPartBaseQuantities`,
+/// `Pset_PropertyAgreement`, `Pset_AirSideSystemInformation`, `Pset_SpaceAirHandlingDimensioning`,
+/// `Pset_SpaceCommon`, `Pset_SpaceCoveringRequirements`, `Pset_SpaceFireSafetyRequirements`,
+/// `Pset_SpaceHVACDesign`, `Pset_SpaceLightingDesign`, `Pset_SpaceOccupancyRequirements`,
+/// `Pset_SpaceThermalLoad`, `Pset_SpaceThermalLoadPHistory`, `Pset_SpaceThermalPHistory`,
+/// `Pset_ThermalLoad`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRailwayPart {
@@ -23306,6 +25733,14 @@ entity! {
 ///
 /// Inverses: [`IfcSpatialElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_RoadDesignCriteriaCommon`, `Qto_FacilityPartBaseQuantities`,
+/// `Pset_PropertyAgreement`, `Pset_AirSideSystemInformation`, `Pset_SpaceAirHandlingDimensioning`,
+/// `Pset_SpaceCommon`, `Pset_SpaceCoveringRequirements`, `Pset_SpaceFireSafetyRequirements`,
+/// `Pset_SpaceHVACDesign`, `Pset_SpaceLightingDesign`, `Pset_SpaceOccupancyRequirements`,
+/// `Pset_SpaceThermalLoad`, `Pset_SpaceThermalLoadPHistory`, `Pset_SpaceThermalPHistory`,
+/// `Pset_ThermalLoad`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRoadPart {
@@ -23373,6 +25808,14 @@ entity! {
 ///
 /// Inverses: [`IfcSpatialElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Address`, `Pset_LandRegistration`, `Pset_SiteCommon`,
+/// `Pset_SiteWeather`, `Qto_SiteBaseQuantities`, `Pset_PropertyAgreement`,
+/// `Pset_AirSideSystemInformation`, `Pset_SpaceAirHandlingDimensioning`, `Pset_SpaceCommon`,
+/// `Pset_SpaceCoveringRequirements`, `Pset_SpaceFireSafetyRequirements`, `Pset_SpaceHVACDesign`,
+/// `Pset_SpaceLightingDesign`, `Pset_SpaceOccupancyRequirements`, `Pset_SpaceThermalLoad`,
+/// `Pset_SpaceThermalLoadPHistory`, `Pset_SpaceThermalPHistory`, `Pset_ThermalLoad`, `Pset_Risk`,
+/// `Pset_Tolerance`, `Pset_Uncertainty`, `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSite {
@@ -23449,6 +25892,15 @@ entity! {
 ///
 /// Inverses: [`IfcSpaceInverses`], [`IfcSpatialElementInverses`], [`IfcProductInverses`],
 /// [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_BerthCommon`, `Pset_FenderDesignCriteria`,
+/// `Pset_ProcessCapacity`, `Pset_SpaceParking`, `Qto_SpaceBaseQuantities`,
+/// `Pset_PropertyAgreement`, `Pset_AirSideSystemInformation`, `Pset_SpaceAirHandlingDimensioning`,
+/// `Pset_SpaceCommon`, `Pset_SpaceCoveringRequirements`, `Pset_SpaceFireSafetyRequirements`,
+/// `Pset_SpaceHVACDesign`, `Pset_SpaceLightingDesign`, `Pset_SpaceOccupancyRequirements`,
+/// `Pset_SpaceThermalLoad`, `Pset_SpaceThermalLoadPHistory`, `Pset_SpaceThermalPHistory`,
+/// `Pset_ThermalLoad`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSpace {
@@ -23515,6 +25967,13 @@ entity! {
 ///
 /// Inverses: [`IfcSpatialElementInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_AirSideSystemInformation`, `Pset_SpaceFireSafetyRequirements`,
+/// `Pset_SpaceHVACDesign`, `Pset_SpaceLightingDesign`, `Pset_SpaceOccupancyRequirements`,
+/// `Pset_SpatialZoneCommon`, `Qto_SpatialZoneBaseQuantities`, `Pset_SpaceAirHandlingDimensioning`,
+/// `Pset_SpaceCommon`, `Pset_SpaceCoveringRequirements`, `Pset_SpaceThermalLoad`,
+/// `Pset_SpaceThermalLoadPHistory`, `Pset_SpaceThermalPHistory`, `Pset_ThermalLoad`, `Pset_Risk`,
+/// `Pset_Tolerance`, `Pset_Uncertainty`, `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSpatialZone {
@@ -23575,6 +26034,9 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralActivityInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralCurveAction {
@@ -23648,6 +26110,9 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralActivityInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralLinearAction {
@@ -23718,6 +26183,9 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralActivityInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralPointAction {
@@ -23782,6 +26250,9 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralActivityInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralSurfaceAction {
@@ -23855,6 +26326,9 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralActivityInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralPlanarAction {
@@ -23926,6 +26400,9 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralActivityInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralCurveReaction {
@@ -23989,6 +26466,9 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralActivityInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralPointReaction {
@@ -24049,6 +26529,9 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralActivityInverses`], [`IfcProductInverses`], [`IfcObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralSurfaceReaction {
@@ -24112,6 +26595,9 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralConnectionInverses`], [`IfcStructuralItemInverses`],
 /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralCurveConnection {
@@ -24172,6 +26658,9 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralConnectionInverses`], [`IfcStructuralItemInverses`],
 /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralPointConnection {
@@ -24232,6 +26721,9 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralConnectionInverses`], [`IfcStructuralItemInverses`],
 /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralSurfaceConnection {
@@ -24289,6 +26781,9 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralMemberInverses`], [`IfcStructuralItemInverses`],
 /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralCurveMember {
@@ -24350,6 +26845,9 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralMemberInverses`], [`IfcStructuralItemInverses`],
 /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralCurveMemberVarying {
@@ -24411,6 +26909,9 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralMemberInverses`], [`IfcStructuralItemInverses`],
 /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralSurfaceMember {
@@ -24472,6 +26973,9 @@ entity! {
 ///
 /// Inverses: [`IfcStructuralMemberInverses`], [`IfcStructuralItemInverses`],
 /// [`IfcProductInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_StructuralSurfaceMemberVaryingThickness`, `Pset_Risk`,
+/// `Pset_Tolerance`, `Pset_Uncertainty`, `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStructuralSurfaceMemberVarying {
@@ -24531,6 +27035,9 @@ entity! {
 /// `IfcConstructionEquipmentResource.CorrectPredefinedType`.
 ///
 /// Inverses: [`IfcResourceInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Qto_ConstructionEquipmentResourceBaseQuantities`,
+/// `Pset_ConstructionResource`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcConstructionEquipmentResource {
@@ -24594,6 +27101,9 @@ entity! {
 /// `IfcConstructionMaterialResource.CorrectPredefinedType`.
 ///
 /// Inverses: [`IfcResourceInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Qto_ConstructionMaterialResourceBaseQuantities`,
+/// `Pset_ConstructionResource`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcConstructionMaterialResource {
@@ -24657,6 +27167,8 @@ entity! {
 /// `IfcConstructionProductResource.CorrectPredefinedType`.
 ///
 /// Inverses: [`IfcResourceInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConstructionResource`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcConstructionProductResource {
@@ -24720,6 +27232,8 @@ entity! {
 /// `IfcCrewResource.CorrectPredefinedType`.
 ///
 /// Inverses: [`IfcResourceInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConstructionResource`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCrewResource {
@@ -24783,6 +27297,8 @@ entity! {
 /// `IfcLaborResource.CorrectPredefinedType`.
 ///
 /// Inverses: [`IfcResourceInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Qto_LaborResourceBaseQuantities`, `Pset_ConstructionResource`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLaborResource {
@@ -24846,6 +27362,8 @@ entity! {
 /// `IfcSubContractResource.CorrectPredefinedType`.
 ///
 /// Inverses: [`IfcResourceInverses`], [`IfcObjectInverses`], [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConstructionResource`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSubContractResource {
@@ -24952,6 +27470,8 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProcessInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEventType {
@@ -25017,6 +27537,8 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProcessInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProcedureType {
@@ -25076,6 +27598,8 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProcessInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_PackingInstructions`, `Pset_Risk`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTaskType {
@@ -25138,6 +27662,8 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTypeProduct {
@@ -25192,6 +27718,15 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Pset_ConstructionOccurence`, `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`,
+/// `Pset_RepairOccurrence`, `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBuiltElementType {
@@ -25252,6 +27787,18 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_BeamCommon`, `Pset_ConcreteElementGeneral`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Pset_ReinforcementBarPitchOfBeam`, `Qto_BeamBaseQuantities`, `Pset_Condition`,
+/// `Pset_ConstructionAdministration`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`,
+/// `Pset_Tolerance`, `Pset_Uncertainty`, `Pset_ConstructionOccurence`,
+/// `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`, `Pset_RepairOccurrence`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBeamType {
@@ -25315,6 +27862,16 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_BearingCommon`, `Pset_Condition`,
+/// `Pset_ConstructionAdministration`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`,
+/// `Pset_Tolerance`, `Pset_Uncertainty`, `Pset_ConstructionOccurence`,
+/// `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`, `Pset_RepairOccurrence`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBearingType {
@@ -25378,6 +27935,17 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_BuildingElementProxyCommon`, `Pset_ConcreteElementGeneral`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Qto_BuildingElementProxyQuantities`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`, `Pset_ProvisionForVoid`,
+/// `Pset_ConstructionOccurence`, `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`,
+/// `Pset_RepairOccurrence`, `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBuildingElementProxyType {
@@ -25441,6 +28009,17 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ChimneyCommon`, `Pset_ConcreteElementGeneral`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Qto_ChimneyBaseQuantities`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Pset_ConstructionOccurence`, `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`,
+/// `Pset_RepairOccurrence`, `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcChimneyType {
@@ -25504,6 +28083,18 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ColumnCommon`, `Pset_ConcreteElementGeneral`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Pset_ReinforcementBarPitchOfColumn`, `Qto_ColumnBaseQuantities`, `Pset_Condition`,
+/// `Pset_ConstructionAdministration`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`,
+/// `Pset_Tolerance`, `Pset_Uncertainty`, `Pset_ConstructionOccurence`,
+/// `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`, `Pset_RepairOccurrence`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcColumnType {
@@ -25567,6 +28158,17 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_BoundedCourseCommon`, `Pset_CourseApplicationConditions`,
+/// `Pset_CourseCommon`, `Qto_CourseBaseQuantities`, `Pset_Condition`,
+/// `Pset_ConstructionAdministration`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`,
+/// `Pset_Tolerance`, `Pset_Uncertainty`, `Pset_ConstructionOccurence`,
+/// `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`, `Pset_RepairOccurrence`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCourseType {
@@ -25630,6 +28232,17 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_CoveringCommon`, `Pset_CoveringFlooring`,
+/// `Pset_CoveringTypeMembrane`, `Pset_Tiling`, `Qto_CoveringBaseQuantities`, `Pset_Condition`,
+/// `Pset_ConstructionAdministration`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`,
+/// `Pset_Tolerance`, `Pset_Uncertainty`, `Pset_ConstructionOccurence`,
+/// `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`, `Pset_RepairOccurrence`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCoveringType {
@@ -25693,6 +28306,16 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_CurtainWallCommon`, `Qto_CurtainWallQuantities`,
+/// `Pset_Condition`, `Pset_ConstructionAdministration`, `Pset_ElementKinematics`,
+/// `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Pset_ConstructionOccurence`, `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`,
+/// `Pset_RepairOccurrence`, `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCurtainWallType {
@@ -25756,6 +28379,15 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Pset_ConstructionOccurence`, `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`,
+/// `Pset_RepairOccurrence`, `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDeepFoundationType {
@@ -25817,6 +28449,15 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Pset_ConstructionOccurence`, `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`,
+/// `Pset_RepairOccurrence`, `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCaissonFoundationType {
@@ -25881,6 +28522,17 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`, `Pset_PileCommon`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Qto_PileBaseQuantities`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Pset_ConstructionOccurence`, `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`,
+/// `Pset_RepairOccurrence`, `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPileType {
@@ -25945,6 +28597,20 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DoorCommon`, `Pset_DoorLiningProperties`,
+/// `Pset_DoorPanelProperties`, `Pset_DoorTypeTurnstile`, `Pset_DoorWindowGlazingType`,
+/// `Pset_PermeableCoveringProperties`, `Pset_ProcessCapacity`, `Pset_TicketProcessing`,
+/// `Qto_DoorBaseQuantities`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Pset_ConstructionOccurence`, `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`,
+/// `Pset_RepairOccurrence`, `Qto_BodyGeometryValidation`.
+///
+/// Material constituents: `Lining`, `Framing`, `Glazing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDoorType {
@@ -26017,6 +28683,19 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`, `Pset_FootingCommon`,
+/// `Pset_FootingTypePadFooting`, `Pset_PrecastConcreteElementFabrication`,
+/// `Pset_PrecastConcreteElementGeneral`, `Pset_ReinforcementBarCountOfIndependentFooting`,
+/// `Pset_ReinforcementBarPitchOfContinuousFooting`, `Qto_FootingBaseQuantities`, `Pset_Condition`,
+/// `Pset_ConstructionAdministration`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`,
+/// `Pset_Tolerance`, `Pset_Uncertainty`, `Pset_ConstructionOccurence`,
+/// `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`, `Pset_RepairOccurrence`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFootingType {
@@ -26080,6 +28759,17 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_KerbCommon`, `Pset_KerbStone`, `Pset_OnSiteCastKerb`,
+/// `Pset_PrecastKerbStone`, `Pset_RadiiKerbStone`, `Qto_KerbBaseQuantities`, `Pset_Condition`,
+/// `Pset_ConstructionAdministration`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`,
+/// `Pset_Tolerance`, `Pset_Uncertainty`, `Pset_ConstructionOccurence`,
+/// `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`, `Pset_RepairOccurrence`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcKerbType {
@@ -26143,6 +28833,20 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`, `Pset_DoorLiningProperties`,
+/// `Pset_MemberCommon`, `Pset_MemberTypeAnchoringBar`, `Pset_MemberTypeCatenaryStay`,
+/// `Pset_MemberTypeOCSRigidSupport`, `Pset_MemberTypePost`, `Pset_MemberTypeTieBar`,
+/// `Pset_PermeableCoveringProperties`, `Pset_PrecastConcreteElementFabrication`,
+/// `Pset_PrecastConcreteElementGeneral`, `Pset_WindowLiningProperties`, `Qto_MemberBaseQuantities`,
+/// `Pset_Condition`, `Pset_ConstructionAdministration`, `Pset_ElementKinematics`,
+/// `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Pset_ConstructionOccurence`, `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`,
+/// `Pset_RepairOccurrence`, `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMemberType {
@@ -26206,6 +28910,16 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_MooringDeviceCommon`, `Pset_Condition`,
+/// `Pset_ConstructionAdministration`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`,
+/// `Pset_Tolerance`, `Pset_Uncertainty`, `Pset_ConstructionOccurence`,
+/// `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`, `Pset_RepairOccurrence`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMooringDeviceType {
@@ -26269,6 +28983,15 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Pset_ConstructionOccurence`, `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`,
+/// `Pset_RepairOccurrence`, `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcNavigationElementType {
@@ -26332,6 +29055,16 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_PavementCommon`, `Pset_PavementSurfaceCommon`, `Pset_Tiling`,
+/// `Qto_PavementBaseQuantities`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Pset_ConstructionOccurence`, `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`,
+/// `Pset_RepairOccurrence`, `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPavementType {
@@ -26395,6 +29128,18 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`, `Pset_DoorPanelProperties`,
+/// `Pset_PlateCommon`, `Pset_PrecastConcreteElementFabrication`,
+/// `Pset_PrecastConcreteElementGeneral`, `Pset_WindowPanelProperties`, `Qto_PlateBaseQuantities`,
+/// `Pset_Condition`, `Pset_ConstructionAdministration`, `Pset_ElementKinematics`,
+/// `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Pset_ConstructionOccurence`, `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`,
+/// `Pset_RepairOccurrence`, `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPlateType {
@@ -26458,6 +29203,17 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`, `Pset_RailingCommon`,
+/// `Pset_RoadGuardElement`, `Qto_RailingBaseQuantities`, `Pset_Condition`,
+/// `Pset_ConstructionAdministration`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`,
+/// `Pset_Tolerance`, `Pset_Uncertainty`, `Pset_ConstructionOccurence`,
+/// `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`, `Pset_RepairOccurrence`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRailingType {
@@ -26521,6 +29277,17 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_RailTypeBlade`, `Pset_RailTypeCheckRail`,
+/// `Pset_RailTypeGuardRail`, `Pset_RailTypeRail`, `Pset_RailTypeStockRail`,
+/// `Qto_RailBaseQuantities`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Pset_ConstructionOccurence`, `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`,
+/// `Pset_RepairOccurrence`, `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRailType {
@@ -26584,6 +29351,18 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Pset_RampFlightCommon`, `Qto_RampFlightBaseQuantities`, `Pset_Condition`,
+/// `Pset_ConstructionAdministration`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`,
+/// `Pset_Tolerance`, `Pset_Uncertainty`, `Pset_ConstructionOccurence`,
+/// `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`, `Pset_RepairOccurrence`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRampFlightType {
@@ -26647,6 +29426,19 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Pset_RampCommon`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Pset_ConstructionOccurence`, `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`,
+/// `Pset_RepairOccurrence`, `Qto_BodyGeometryValidation`.
+///
+/// Parts: `IfcRampFlight`, `IfcSlab`, `IfcRailing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRampType {
@@ -26710,6 +29502,20 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Pset_RoofCommon`, `Qto_RoofBaseQuantities`, `Pset_Condition`,
+/// `Pset_ConstructionAdministration`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`,
+/// `Pset_Tolerance`, `Pset_Uncertainty`, `Pset_ConstructionOccurence`,
+/// `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`, `Pset_RepairOccurrence`,
+/// `Qto_BodyGeometryValidation`.
+///
+/// Parts: `IfcSlab`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcRoofType {
@@ -26773,6 +29579,16 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ShadingDeviceCommon`, `Pset_Condition`,
+/// `Pset_ConstructionAdministration`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`,
+/// `Pset_Tolerance`, `Pset_Uncertainty`, `Pset_ShadingDevicePHistory`,
+/// `Pset_ConstructionOccurence`, `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`,
+/// `Pset_RepairOccurrence`, `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcShadingDeviceType {
@@ -26836,6 +29652,19 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_CessBetweenRails`, `Pset_ConcreteElementGeneral`,
+/// `Pset_EmbeddedTrack`, `Pset_PrecastConcreteElementFabrication`,
+/// `Pset_PrecastConcreteElementGeneral`, `Pset_PrecastSlab`, `Pset_ReinforcementBarPitchOfSlab`,
+/// `Pset_SlabCommon`, `Pset_SlabTypeTrackSlab`, `Pset_TrackBase`, `Qto_SlabBaseQuantities`,
+/// `Pset_Condition`, `Pset_ConstructionAdministration`, `Pset_ElementKinematics`,
+/// `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Pset_ConstructionOccurence`, `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`,
+/// `Pset_RepairOccurrence`, `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSlabType {
@@ -26899,6 +29728,18 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Pset_StairFlightCommon`, `Qto_StairFlightBaseQuantities`, `Pset_Condition`,
+/// `Pset_ConstructionAdministration`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`,
+/// `Pset_Tolerance`, `Pset_Uncertainty`, `Pset_ConstructionOccurence`,
+/// `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`, `Pset_RepairOccurrence`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStairFlightType {
@@ -26962,6 +29803,19 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Pset_StairCommon`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Pset_ConstructionOccurence`, `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`,
+/// `Pset_RepairOccurrence`, `Qto_BodyGeometryValidation`.
+///
+/// Parts: `IfcStairFlight`, `IfcSlab`, `IfcRailing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStairType {
@@ -27025,6 +29879,17 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_TrackElementTypeDerailer`, `Pset_TrackElementTypeSleeper`,
+/// `Qto_SleeperBaseQuantities`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Pset_TrackElementOccurrenceSleeper`, `Pset_TrackElementPHistoryDerailer`,
+/// `Pset_ConstructionOccurence`, `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`,
+/// `Pset_RepairOccurrence`, `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTrackElementType {
@@ -27088,6 +29953,18 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConcreteElementGeneral`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Pset_ReinforcementBarPitchOfWall`, `Pset_RoadGuardElement`, `Pset_WallCommon`,
+/// `Qto_WallBaseQuantities`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Pset_ConstructionOccurence`, `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`,
+/// `Pset_RepairOccurrence`, `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWallType {
@@ -27151,6 +30028,19 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DoorWindowGlazingType`, `Pset_PermeableCoveringProperties`,
+/// `Pset_WindowCommon`, `Pset_WindowLiningProperties`, `Pset_WindowPanelProperties`,
+/// `Qto_WindowBaseQuantities`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Pset_ConstructionOccurence`, `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`,
+/// `Pset_RepairOccurrence`, `Qto_BodyGeometryValidation`.
+///
+/// Material constituents: `Lining`, `Framing`, `Glazing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWindowType {
@@ -27222,6 +30112,17 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_CivilElementCommon`, `Pset_ConcreteElementGeneral`,
+/// `Pset_PrecastConcreteElementFabrication`, `Pset_PrecastConcreteElementGeneral`,
+/// `Pset_Condition`, `Pset_ConstructionAdministration`, `Pset_ElementKinematics`,
+/// `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Pset_ConstructionOccurence`, `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`,
+/// `Pset_RepairOccurrence`, `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCivilElementType {
@@ -27280,6 +30181,17 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`,
+/// `Pset_EnergyRequirements`, `Pset_EnvironmentalEmissions`, `Pset_Condition`,
+/// `Pset_ConstructionAdministration`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`,
+/// `Pset_Tolerance`, `Pset_Uncertainty`, `Pset_ConstructionOccurence`,
+/// `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`, `Pset_RepairOccurrence`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDistributionElementType {
@@ -27341,6 +30253,24 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ActuatorTypeCommon`, `Pset_ActuatorTypeElectricActuator`,
+/// `Pset_ActuatorTypeHydraulicActuator`, `Pset_ActuatorTypeLinearActuation`,
+/// `Pset_ActuatorTypePneumaticActuator`, `Pset_ActuatorTypeRotationalActuation`,
+/// `Pset_PointMachine`, `Qto_ActuatorBaseQuantities`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`, `Pset_EnvironmentalEmissions`,
+/// `Pset_Condition`, `Pset_ConstructionAdministration`, `Pset_ElementKinematics`,
+/// `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`, `Pset_ActuatorPHistory`,
+/// `Pset_ConstructionOccurence`, `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`,
+/// `Pset_RepairOccurrence`, `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Input`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcActuatorType {
@@ -27406,6 +30336,21 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_AlarmTypeCommon`, `Qto_AlarmBaseQuantities`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`,
+/// `Pset_EnvironmentalEmissions`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`, `Pset_AlarmPHistory`,
+/// `Pset_ConstructionOccurence`, `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`,
+/// `Pset_RepairOccurrence`, `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Input`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAlarmType {
@@ -27471,6 +30416,26 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ControllerTypeCommon`, `Pset_ControllerTypeFloating`,
+/// `Pset_ControllerTypeMultiPosition`, `Pset_ControllerTypeProgrammable`,
+/// `Pset_ControllerTypeProportional`, `Pset_ControllerTypeTwoPosition`,
+/// `Pset_OnSiteTelecomControlUnit`, `Qto_ControllerBaseQuantities`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`, `Pset_EnvironmentalEmissions`,
+/// `Pset_Condition`, `Pset_ConstructionAdministration`, `Pset_ElementKinematics`,
+/// `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`, `Pset_ControllerPHistory`,
+/// `Pset_ConstructionOccurence`, `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`,
+/// `Pset_RepairOccurrence`, `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Input`, `Modifier`, `Output`, `Power`, `Control`, `Data`, `Input#1`, `Output#1`.
+///
+/// Material constituents: `Casing`.
+///
+/// Parts: `IfcController`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcControllerType {
@@ -27536,6 +30501,24 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_CurrentInstrumentTransformer`,
+/// `Pset_FlowInstrumentTypeCommon`, `Pset_FlowInstrumentTypePressureGauge`,
+/// `Pset_FlowInstrumentTypeThermometer`, `Pset_VoltageInstrumentTransformer`,
+/// `Qto_FlowInstrumentBaseQuantities`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`, `Pset_EnvironmentalEmissions`,
+/// `Pset_Condition`, `Pset_ConstructionAdministration`, `Pset_ElementKinematics`,
+/// `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Pset_FlowInstrumentPHistory`, `Pset_ConstructionOccurence`, `Pset_InstallationOccurrence`,
+/// `Pset_ManufacturerOccurrence`, `Pset_RepairOccurrence`, `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Input`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFlowInstrumentType {
@@ -27602,6 +30585,27 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ProtectiveDeviceTrippingFunctionGCurve`,
+/// `Pset_ProtectiveDeviceTrippingFunctionICurve`, `Pset_ProtectiveDeviceTrippingFunctionLCurve`,
+/// `Pset_ProtectiveDeviceTrippingFunctionSCurve`,
+/// `Pset_ProtectiveDeviceTrippingUnitCurrentAdjustment`,
+/// `Pset_ProtectiveDeviceTrippingUnitTimeAdjustment`,
+/// `Pset_ProtectiveDeviceTrippingUnitTypeCommon`,
+/// `Pset_ProtectiveDeviceTrippingUnitTypeElectroMagnetic`,
+/// `Pset_ProtectiveDeviceTrippingUnitTypeElectronic`,
+/// `Pset_ProtectiveDeviceTrippingUnitTypeResidualCurrent`,
+/// `Pset_ProtectiveDeviceTrippingUnitTypeThermal`,
+/// `Qto_ProtectiveDeviceTrippingUnitBaseQuantities`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`, `Pset_EnvironmentalEmissions`,
+/// `Pset_Condition`, `Pset_ConstructionAdministration`, `Pset_ElementKinematics`,
+/// `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Pset_ConstructionOccurence`, `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`,
+/// `Pset_RepairOccurrence`, `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProtectiveDeviceTrippingUnitType {
@@ -27667,6 +30671,32 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_AxleCountingEquipment`, `Pset_SensorTypeCO2Sensor`,
+/// `Pset_SensorTypeCommon`, `Pset_SensorTypeConductanceSensor`, `Pset_SensorTypeContactSensor`,
+/// `Pset_SensorTypeEarthquakeSensor`, `Pset_SensorTypeFireSensor`, `Pset_SensorTypeFlowSensor`,
+/// `Pset_SensorTypeForeignObjectDetectionSensor`, `Pset_SensorTypeFrostSensor`,
+/// `Pset_SensorTypeGasSensor`, `Pset_SensorTypeHeatSensor`, `Pset_SensorTypeHumiditySensor`,
+/// `Pset_SensorTypeIdentifierSensor`, `Pset_SensorTypeIonConcentrationSensor`,
+/// `Pset_SensorTypeLevelSensor`, `Pset_SensorTypeLightSensor`, `Pset_SensorTypeMoistureSensor`,
+/// `Pset_SensorTypeMovementSensor`, `Pset_SensorTypePHSensor`, `Pset_SensorTypePressureSensor`,
+/// `Pset_SensorTypeRadiationSensor`, `Pset_SensorTypeRadioactivitySensor`,
+/// `Pset_SensorTypeRainSensor`, `Pset_SensorTypeSmokeSensor`, `Pset_SensorTypeSnowSensor`,
+/// `Pset_SensorTypeSoundSensor`, `Pset_SensorTypeTemperatureSensor`,
+/// `Pset_SensorTypeTurnoutClosureSensor`, `Pset_SensorTypeWindSensor`, `Qto_SensorBaseQuantities`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`,
+/// `Pset_EnvironmentalEmissions`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`, `Pset_SensorPHistory`,
+/// `Pset_ConstructionOccurence`, `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`,
+/// `Pset_RepairOccurrence`, `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Output`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSensorType {
@@ -27732,6 +30762,25 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_UnitaryControlElementBaseStationController`,
+/// `Pset_UnitaryControlElementTypeCommon`, `Pset_UnitaryControlElementTypeControlPanel`,
+/// `Pset_UnitaryControlElementTypeIndicatorPanel`, `Pset_UnitaryControlElementTypeThermostat`,
+/// `Qto_UnitaryControlElementBaseQuantities`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`, `Pset_EnvironmentalEmissions`,
+/// `Pset_Condition`, `Pset_ConstructionAdministration`, `Pset_ElementKinematics`,
+/// `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Pset_UnitaryControlElementPHistory`, `Pset_ConstructionOccurence`,
+/// `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`, `Pset_RepairOccurrence`,
+/// `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Control`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcUnitaryControlElementType {
@@ -27798,6 +30847,26 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DistributionChamberElementCommon`,
+/// `Pset_DistributionChamberElementTypeFormedDuct`,
+/// `Pset_DistributionChamberElementTypeInspectionChamber`,
+/// `Pset_DistributionChamberElementTypeInspectionPit`,
+/// `Pset_DistributionChamberElementTypeManhole`, `Pset_DistributionChamberElementTypeMeterChamber`,
+/// `Pset_DistributionChamberElementTypeSump`, `Pset_DistributionChamberElementTypeTrench`,
+/// `Pset_DistributionChamberElementTypeValveChamber`, `Pset_ElementSize`,
+/// `Qto_DistributionChamberElementBaseQuantities`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`,
+/// `Pset_EnvironmentalEmissions`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Pset_ConstructionOccurence`, `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`,
+/// `Pset_RepairOccurrence`, `Qto_BodyGeometryValidation`.
+///
+/// Material constituents: `Base`, `Cover`, `Fill`, `Wall`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDistributionChamberElementType {
@@ -27864,6 +30933,23 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_AirToAirHeatRecoveryTypeCommon`,
+/// `Qto_AirToAirHeatRecoveryBaseQuantities`, `Pset_ElementSize`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`,
+/// `Pset_EnvironmentalEmissions`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Pset_AirToAirHeatRecoveryPHistory`, `Pset_ConstructionOccurence`,
+/// `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`, `Pset_RepairOccurrence`,
+/// `Qto_BodyGeometryValidation`.
+///
+/// Ports: `AirInlet`, `AirOutlet`, `ExhaustInlet`, `ExhaustOutlet`.
+///
+/// Material constituents: `Casing`, `Media`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAirToAirHeatRecoveryType {
@@ -27931,6 +31017,22 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_BoilerTypeCommon`, `Pset_BoilerTypeSteam`,
+/// `Pset_BoilerTypeWater`, `Qto_BoilerBaseQuantities`, `Pset_ElementSize`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`,
+/// `Pset_EnvironmentalEmissions`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`, `Pset_BoilerPHistory`,
+/// `Pset_ConstructionOccurence`, `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`,
+/// `Pset_RepairOccurrence`, `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Gas`, `Exhaust`, `Condenser`, `Heating`, `ColdWater`, `HotWater`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBoilerType {
@@ -27998,6 +31100,22 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_BurnerTypeCommon`, `Qto_BurnerBaseQuantities`,
+/// `Pset_ElementSize`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`, `Pset_EnvironmentalEmissions`,
+/// `Pset_Condition`, `Pset_ConstructionAdministration`, `Pset_ElementKinematics`,
+/// `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Pset_ConstructionOccurence`, `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`,
+/// `Pset_RepairOccurrence`, `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Gas`.
+///
+/// Material constituents: `Casing`, `Fuel`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBurnerType {
@@ -28065,6 +31183,25 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ChillerTypeCommon`, `Qto_ChillerBaseQuantities`,
+/// `Pset_ElementSize`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`, `Pset_EnvironmentalEmissions`,
+/// `Pset_Condition`, `Pset_ConstructionAdministration`, `Pset_ElementKinematics`,
+/// `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`, `Pset_ChillerPHistory`,
+/// `Pset_ConstructionOccurence`, `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`,
+/// `Pset_RepairOccurrence`, `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Power`, `Control`, `ChilledWaterIn`, `ChilledWaterOut`, `VentilationIn`,
+/// `VentilationOut`, `CondenserWaterIn`, `CondenserWaterOut`.
+///
+/// Material constituents: `Casing`, `Refrigerant`.
+///
+/// Parts: `IfcDistributionElement`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcChillerType {
@@ -28132,6 +31269,23 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_CoilTypeCommon`, `Pset_CoilTypeHydronic`,
+/// `Qto_CoilBaseQuantities`, `Pset_ElementSize`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`,
+/// `Pset_EnvironmentalEmissions`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`, `Pset_CoilOccurrence`,
+/// `Pset_CoilPHistory`, `Pset_ConstructionOccurence`, `Pset_InstallationOccurrence`,
+/// `Pset_ManufacturerOccurrence`, `Pset_RepairOccurrence`, `Qto_BodyGeometryValidation`.
+///
+/// Ports: `RefrigerantIn`, `RefrigerantOut`, `AirIn`, `AirOut`, `ChilledWaterIn`,
+/// `ChilledWaterOut`, `HeatingIn`, `HeatingOut`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCoilType {
@@ -28199,6 +31353,23 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_CondenserTypeCommon`, `Qto_CondenserBaseQuantities`,
+/// `Pset_ElementSize`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`, `Pset_EnvironmentalEmissions`,
+/// `Pset_Condition`, `Pset_ConstructionAdministration`, `Pset_ElementKinematics`,
+/// `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`, `Pset_CondenserPHistory`,
+/// `Pset_ConstructionOccurence`, `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`,
+/// `Pset_RepairOccurrence`, `Qto_BodyGeometryValidation`.
+///
+/// Ports: `RefrigerantIn`, `RefrigerantOut`, `CompressedAirIn`, `CompressedAirOut`,
+/// `CondenserWaterIn`, `CondenserWaterOut`, `VentilationIn`, `VentilationOut`.
+///
+/// Material constituents: `Casing`, `Refrigerant`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCondenserType {
@@ -28266,6 +31437,22 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_CooledBeamTypeActive`, `Pset_CooledBeamTypeCommon`,
+/// `Qto_CooledBeamBaseQuantities`, `Pset_ElementSize`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`,
+/// `Pset_EnvironmentalEmissions`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`, `Pset_CooledBeamPHistory`,
+/// `Pset_CooledBeamPHistoryActive`, `Pset_ConstructionOccurence`, `Pset_InstallationOccurrence`,
+/// `Pset_ManufacturerOccurrence`, `Pset_RepairOccurrence`, `Qto_BodyGeometryValidation`.
+///
+/// Ports: `ChilledWaterIn`, `ChilledWaterOut`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCooledBeamType {
@@ -28333,6 +31520,24 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_CoolingTowerTypeCommon`, `Qto_CoolingTowerBaseQuantities`,
+/// `Pset_ElementSize`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`, `Pset_EnvironmentalEmissions`,
+/// `Pset_Condition`, `Pset_ConstructionAdministration`, `Pset_ElementKinematics`,
+/// `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`, `Pset_CoolingTowerPHistory`,
+/// `Pset_ConstructionOccurence`, `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`,
+/// `Pset_RepairOccurrence`, `Qto_BodyGeometryValidation`.
+///
+/// Ports: `CondenserWaterIn`, `CondenserWaterOut`.
+///
+/// Material constituents: `Casing`, `Fill`.
+///
+/// Parts: `IfcFan`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCoolingTowerType {
@@ -28400,6 +31605,24 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ElectricGeneratorTypeCommon`,
+/// `Qto_ElectricGeneratorBaseQuantities`, `Pset_ElementSize`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`,
+/// `Pset_EnvironmentalEmissions`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Pset_ConstructionOccurence`, `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`,
+/// `Pset_RepairOccurrence`, `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Load`.
+///
+/// Material constituents: `Casing`.
+///
+/// Parts: `IfcEngine`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricGeneratorType {
@@ -28467,6 +31690,22 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ElectricMotorTypeCommon`, `Qto_ElectricMotorBaseQuantities`,
+/// `Pset_ElementSize`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`, `Pset_EnvironmentalEmissions`,
+/// `Pset_Condition`, `Pset_ConstructionAdministration`, `Pset_ElementKinematics`,
+/// `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Pset_ConstructionOccurence`, `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`,
+/// `Pset_RepairOccurrence`, `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Line`, `Drive`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricMotorType {
@@ -28534,6 +31773,21 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_EngineTypeCommon`, `Pset_ElementSize`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`,
+/// `Pset_EnvironmentalEmissions`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Pset_ConstructionOccurence`, `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`,
+/// `Pset_RepairOccurrence`, `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Fuel`, `Drive`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEngineType {
@@ -28601,6 +31855,22 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_EvaporativeCoolerTypeCommon`,
+/// `Qto_EvaporativeCoolerBaseQuantities`, `Pset_ElementSize`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`,
+/// `Pset_EnvironmentalEmissions`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Pset_EvaporativeCoolerPHistory`, `Pset_ConstructionOccurence`, `Pset_InstallationOccurrence`,
+/// `Pset_ManufacturerOccurrence`, `Pset_RepairOccurrence`, `Qto_BodyGeometryValidation`.
+///
+/// Ports: `WaterIn`, `AirIn`, `AirOut`.
+///
+/// Material constituents: `Casing`, `Media`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEvaporativeCoolerType {
@@ -28668,6 +31938,23 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_EvaporatorTypeCommon`, `Qto_EvaporatorBaseQuantities`,
+/// `Pset_ElementSize`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`, `Pset_EnvironmentalEmissions`,
+/// `Pset_Condition`, `Pset_ConstructionAdministration`, `Pset_ElementKinematics`,
+/// `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`, `Pset_EvaporatorPHistory`,
+/// `Pset_ConstructionOccurence`, `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`,
+/// `Pset_RepairOccurrence`, `Qto_BodyGeometryValidation`.
+///
+/// Ports: `RefrigerantIn`, `RefrigerantOut`, `AirIn`, `AirOut`, `ChilledWaterIn`,
+/// `ChilledWaterOut`.
+///
+/// Material constituents: `Casing`, `Refrigerant`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcEvaporatorType {
@@ -28735,6 +32022,22 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_HeatExchangerTypeCommon`, `Pset_HeatExchangerTypePlate`,
+/// `Qto_HeatExchangerBaseQuantities`, `Pset_ElementSize`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`,
+/// `Pset_EnvironmentalEmissions`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Pset_ConstructionOccurence`, `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`,
+/// `Pset_RepairOccurrence`, `Qto_BodyGeometryValidation`.
+///
+/// Ports: `HeatingInlet`, `HeatingOutlet`, `CoolingInlet`, `CoolingOutlet`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcHeatExchangerType {
@@ -28802,6 +32105,22 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_HumidifierTypeCommon`, `Qto_HumidifierBaseQuantities`,
+/// `Pset_ElementSize`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`, `Pset_EnvironmentalEmissions`,
+/// `Pset_Condition`, `Pset_ConstructionAdministration`, `Pset_ElementKinematics`,
+/// `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`, `Pset_HumidifierPHistory`,
+/// `Pset_ConstructionOccurence`, `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`,
+/// `Pset_RepairOccurrence`, `Qto_BodyGeometryValidation`.
+///
+/// Ports: `WaterIn`, `AirIn`, `AirOut`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcHumidifierType {
@@ -28869,6 +32188,22 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_MotorConnectionTypeCommon`,
+/// `Qto_MotorConnectionBaseQuantities`, `Pset_ElementSize`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`,
+/// `Pset_EnvironmentalEmissions`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Pset_ConstructionOccurence`, `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`,
+/// `Pset_RepairOccurrence`, `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Motor`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMotorConnectionType {
@@ -28936,6 +32271,22 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_SolarDeviceTypeCommon`, `Qto_SolarDeviceBaseQuantities`,
+/// `Pset_ElementSize`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`, `Pset_EnvironmentalEmissions`,
+/// `Pset_Condition`, `Pset_ConstructionAdministration`, `Pset_ElementKinematics`,
+/// `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Pset_ConstructionOccurence`, `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`,
+/// `Pset_RepairOccurrence`, `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Inlet`, `Outlet`, `Load`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSolarDeviceType {
@@ -29003,6 +32354,22 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_TransformerTypeCommon`, `Qto_TransformerBaseQuantities`,
+/// `Pset_ElementSize`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`, `Pset_EnvironmentalEmissions`,
+/// `Pset_Condition`, `Pset_ConstructionAdministration`, `Pset_ElementKinematics`,
+/// `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Pset_ConstructionOccurence`, `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`,
+/// `Pset_RepairOccurrence`, `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Line`, `Load`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTransformerType {
@@ -29070,6 +32437,22 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_TubeBundleTypeCommon`, `Pset_TubeBundleTypeFinned`,
+/// `Qto_TubeBundleBaseQuantities`, `Pset_ElementSize`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`,
+/// `Pset_EnvironmentalEmissions`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Pset_ConstructionOccurence`, `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`,
+/// `Pset_RepairOccurrence`, `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Inlet`, `Outlet`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTubeBundleType {
@@ -29137,6 +32520,26 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_UnitaryEquipmentTypeAirConditioningUnit`,
+/// `Pset_UnitaryEquipmentTypeAirHandler`, `Pset_UnitaryEquipmentTypeCommon`,
+/// `Qto_UnitaryEquipmentBaseQuantities`, `Pset_ElementSize`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`,
+/// `Pset_EnvironmentalEmissions`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Pset_ConstructionOccurence`, `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`,
+/// `Pset_RepairOccurrence`, `Qto_BodyGeometryValidation`.
+///
+/// Ports: `ReturnAirIn`, `SupplyAirOut`, `OutsideAirIn`, `ExhaustAirOut`, `ChilledWaterIn`,
+/// `ChilledWaterOut`, `HeatingIn`, `HeatingOut`, `Power`, `Control`.
+///
+/// Material constituents: `Casing`.
+///
+/// Parts: `IfcDistributionElement`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcUnitaryEquipmentType {
@@ -29204,6 +32607,22 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_AirTerminalBoxTypeCommon`,
+/// `Qto_AirTerminalBoxTypeBaseQuantities`, `Pset_ElementSize`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`,
+/// `Pset_EnvironmentalEmissions`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Pset_AirTerminalBoxPHistory`, `Pset_ConstructionOccurence`, `Pset_InstallationOccurrence`,
+/// `Pset_ManufacturerOccurrence`, `Pset_RepairOccurrence`, `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Inlet`, `Outlet`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAirTerminalBoxType {
@@ -29271,6 +32690,23 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DamperTypeCommon`, `Pset_DamperTypeControlDamper`,
+/// `Pset_DamperTypeFireDamper`, `Pset_DamperTypeFireSmokeDamper`, `Pset_DamperTypeSmokeDamper`,
+/// `Qto_DamperBaseQuantities`, `Pset_ElementSize`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`,
+/// `Pset_EnvironmentalEmissions`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`, `Pset_DamperOccurrence`,
+/// `Pset_DamperPHistory`, `Pset_ConstructionOccurence`, `Pset_InstallationOccurrence`,
+/// `Pset_ManufacturerOccurrence`, `Pset_RepairOccurrence`, `Qto_BodyGeometryValidation`.
+///
+/// Ports: `AirIn`, `AirOut`.
+///
+/// Material constituents: `Blade`, `Frame`, `Seal`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDamperType {
@@ -29338,6 +32774,18 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DistributionBoardTypeDispatchingBoard`,
+/// `Pset_DistributionBoardTypeDistributionFrame`, `Pset_ElementSize`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`,
+/// `Pset_EnvironmentalEmissions`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Pset_ConstructionOccurence`, `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`,
+/// `Pset_RepairOccurrence`, `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDistributionBoardType {
@@ -29405,6 +32853,23 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DistributionBoardTypeCommon`,
+/// `Qto_DistributionBoardBaseQuantities`, `Pset_ElementSize`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`,
+/// `Pset_EnvironmentalEmissions`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Pset_DistributionBoardOccurrence`, `Pset_ConstructionOccurence`, `Pset_InstallationOccurrence`,
+/// `Pset_ManufacturerOccurrence`, `Pset_RepairOccurrence`, `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Line`, `Ground`, `Circuit#1`, `Circuit#2`, `Circuit#3`, `Circuit#4`, `Circuit#5`,
+/// `Circuit#6`, `Circuit#7`, `Circuit#8`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricDistributionBoardType {
@@ -29472,6 +32937,22 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ElectricTimeControlTypeCommon`,
+/// `Qto_ElectricTimeControlBaseQuantities`, `Pset_ElementSize`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`,
+/// `Pset_EnvironmentalEmissions`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Pset_ConstructionOccurence`, `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`,
+/// `Pset_RepairOccurrence`, `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Line`, `Drive`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricTimeControlType {
@@ -29539,6 +33020,23 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_FlowMeterTypeCommon`, `Pset_FlowMeterTypeEnergyMeter`,
+/// `Pset_FlowMeterTypeGasMeter`, `Pset_FlowMeterTypeOilMeter`, `Pset_FlowMeterTypeWaterMeter`,
+/// `Qto_FlowMeterBaseQuantities`, `Pset_ElementSize`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`,
+/// `Pset_EnvironmentalEmissions`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`, `Pset_FlowMeterOccurrence`,
+/// `Pset_ConstructionOccurence`, `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`,
+/// `Pset_RepairOccurrence`, `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Inlet`, `Outlet`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFlowMeterType {
@@ -29606,6 +33104,31 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ProtectiveDeviceBreakerUnitI2TCurve`,
+/// `Pset_ProtectiveDeviceBreakerUnitI2TFuseCurve`, `Pset_ProtectiveDeviceBreakerUnitIPICurve`,
+/// `Pset_ProtectiveDeviceBreakerUnitTypeMCB`,
+/// `Pset_ProtectiveDeviceBreakerUnitTypeMotorProtection`, `Pset_ProtectiveDeviceTrippingCurve`,
+/// `Pset_ProtectiveDeviceTypeAntiArcingDevice`, `Pset_ProtectiveDeviceTypeCircuitBreaker`,
+/// `Pset_ProtectiveDeviceTypeCommon`, `Pset_ProtectiveDeviceTypeEarthLeakageCircuitBreaker`,
+/// `Pset_ProtectiveDeviceTypeFuseDisconnector`,
+/// `Pset_ProtectiveDeviceTypeResidualCurrentCircuitBreaker`,
+/// `Pset_ProtectiveDeviceTypeResidualCurrentSwitch`, `Pset_ProtectiveDeviceTypeSparkGap`,
+/// `Pset_ProtectiveDeviceTypeVaristor`, `Qto_ProtectiveDeviceBaseQuantities`, `Pset_ElementSize`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`,
+/// `Pset_EnergyRequirements`, `Pset_EnvironmentalEmissions`, `Pset_Condition`,
+/// `Pset_ConstructionAdministration`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`,
+/// `Pset_Tolerance`, `Pset_Uncertainty`, `Pset_ProtectiveDeviceOccurrence`,
+/// `Pset_ConstructionOccurence`, `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`,
+/// `Pset_RepairOccurrence`, `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Line`, `Load`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcProtectiveDeviceType {
@@ -29673,6 +33196,27 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_SwitchingDeviceTypeCommon`,
+/// `Pset_SwitchingDeviceTypeContactor`, `Pset_SwitchingDeviceTypeDimmerSwitch`,
+/// `Pset_SwitchingDeviceTypeEmergencyStop`, `Pset_SwitchingDeviceTypeKeypad`,
+/// `Pset_SwitchingDeviceTypeMomentarySwitch`, `Pset_SwitchingDeviceTypeRelay`,
+/// `Pset_SwitchingDeviceTypeSelectorSwitch`, `Pset_SwitchingDeviceTypeStarter`,
+/// `Pset_SwitchingDeviceTypeSwitchDisconnector`, `Pset_SwitchingDeviceTypeToggleSwitch`,
+/// `Qto_SwitchingDeviceBaseQuantities`, `Pset_ElementSize`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`,
+/// `Pset_EnvironmentalEmissions`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Pset_SwitchingDeviceTypePHistory`, `Pset_ConstructionOccurence`, `Pset_InstallationOccurrence`,
+/// `Pset_ManufacturerOccurrence`, `Pset_RepairOccurrence`, `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Line`, `Load`.
+///
+/// Material constituents: `Casing`, `Conductor`, `Surface`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSwitchingDeviceType {
@@ -29740,6 +33284,25 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ValveTypeAirRelease`, `Pset_ValveTypeCommon`,
+/// `Pset_ValveTypeDrawOffCock`, `Pset_ValveTypeFaucet`, `Pset_ValveTypeFlushing`,
+/// `Pset_ValveTypeGasTap`, `Pset_ValveTypeIsolating`, `Pset_ValveTypeMixing`,
+/// `Pset_ValveTypePressureReducing`, `Pset_ValveTypePressureRelief`, `Qto_ValveBaseQuantities`,
+/// `Pset_ElementSize`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`, `Pset_EnvironmentalEmissions`,
+/// `Pset_Condition`, `Pset_ConstructionAdministration`, `Pset_ElementKinematics`,
+/// `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`, `Pset_ValvePHistory`,
+/// `Pset_ConstructionOccurence`, `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`,
+/// `Pset_RepairOccurrence`, `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Inlet`, `Outlet`, `Outlet#1`, `Outlet#2`, `Inlet#1`, `Inlet#2`.
+///
+/// Material constituents: `Casing`, `Operation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcValveType {
@@ -29807,6 +33370,23 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_CableCarrierFittingTypeCommon`, `Pset_FittingBend`,
+/// `Pset_FittingJunction`, `Pset_FittingTransition`, `Qto_CableCarrierFittingBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`,
+/// `Pset_EnergyRequirements`, `Pset_EnvironmentalEmissions`, `Pset_Condition`,
+/// `Pset_ConstructionAdministration`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`,
+/// `Pset_Tolerance`, `Pset_Uncertainty`, `Pset_ConstructionOccurence`,
+/// `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`, `Pset_RepairOccurrence`,
+/// `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Head`, `Tail`, `Left`, `Right`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCableCarrierFittingType {
@@ -29874,6 +33454,22 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_CableFittingTypeCommon`, `Pset_CableFittingTypeExit`,
+/// `Pset_CableFittingTypeFanout`, `Pset_FittingJunction`, `Pset_FittingTransition`,
+/// `Pset_OpticalAdapter`, `Pset_TelecomCableGeneral`, `Qto_CableFittingBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`,
+/// `Pset_EnergyRequirements`, `Pset_EnvironmentalEmissions`, `Pset_Condition`,
+/// `Pset_ConstructionAdministration`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`,
+/// `Pset_Tolerance`, `Pset_Uncertainty`, `Pset_ConstructionOccurence`,
+/// `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`, `Pset_RepairOccurrence`,
+/// `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Input`, `Output`, `Output#1`, `Output#2`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCableFittingType {
@@ -29941,6 +33537,21 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DuctFittingTypeCommon`, `Pset_FittingBend`,
+/// `Pset_FittingJunction`, `Pset_FittingTransition`, `Qto_DuctFittingBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`,
+/// `Pset_EnergyRequirements`, `Pset_EnvironmentalEmissions`, `Pset_Condition`,
+/// `Pset_ConstructionAdministration`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`,
+/// `Pset_Tolerance`, `Pset_Uncertainty`, `Pset_DuctFittingOccurrence`, `Pset_DuctFittingPHistory`,
+/// `Pset_ConstructionOccurence`, `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`,
+/// `Pset_RepairOccurrence`, `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Inlet`, `Outlet`, `Outlet#1`, `Outlet#2`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDuctFittingType {
@@ -30008,6 +33619,22 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_JunctionBoxTypeCommon`, `Pset_JunctionBoxTypeData`,
+/// `Pset_OpticalSplitter`, `Qto_JunctionBoxBaseQuantities`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`,
+/// `Pset_EnvironmentalEmissions`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Pset_ConstructionOccurence`, `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`,
+/// `Pset_RepairOccurrence`, `Qto_BodyGeometryValidation`.
+///
+/// Material constituents: `Casing`.
+///
+/// Parts: `IfcDistributionFlowElement`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcJunctionBoxType {
@@ -30075,6 +33702,21 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_FittingBend`, `Pset_FittingJunction`,
+/// `Pset_FittingTransition`, `Pset_PipeFittingTypeCommon`, `Qto_PipeFittingBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`,
+/// `Pset_EnergyRequirements`, `Pset_EnvironmentalEmissions`, `Pset_Condition`,
+/// `Pset_ConstructionAdministration`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`,
+/// `Pset_Tolerance`, `Pset_Uncertainty`, `Pset_PipeFittingOccurrence`, `Pset_PipeFittingPHistory`,
+/// `Pset_ConstructionOccurence`, `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`,
+/// `Pset_RepairOccurrence`, `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Inlet`, `Outlet`, `Outlet#1`, `Outlet#2`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPipeFittingType {
@@ -30142,6 +33784,22 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_CompressorTypeCommon`, `Qto_CompressorBaseQuantities`,
+/// `Pset_ElementSize`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`, `Pset_EnvironmentalEmissions`,
+/// `Pset_Condition`, `Pset_ConstructionAdministration`, `Pset_ElementKinematics`,
+/// `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`, `Pset_CompressorPHistory`,
+/// `Pset_ConstructionOccurence`, `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`,
+/// `Pset_RepairOccurrence`, `Qto_BodyGeometryValidation`.
+///
+/// Ports: `RefrigerantIn`, `RefrigerantOut`.
+///
+/// Material constituents: `Casing`, `Refrigerant`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCompressorType {
@@ -30209,6 +33867,22 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_FanCentrifugal`, `Pset_FanTypeCommon`,
+/// `Qto_FanBaseQuantities`, `Pset_ElementSize`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`,
+/// `Pset_EnvironmentalEmissions`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`, `Pset_FanOccurrence`,
+/// `Pset_FanPHistory`, `Pset_ConstructionOccurence`, `Pset_InstallationOccurrence`,
+/// `Pset_ManufacturerOccurrence`, `Pset_RepairOccurrence`, `Qto_BodyGeometryValidation`.
+///
+/// Ports: `AirIn`, `AirOut`.
+///
+/// Material constituents: `Casing`, `Wheel`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFanType {
@@ -30276,6 +33950,22 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_PumpTypeCommon`, `Qto_PumpBaseQuantities`, `Pset_ElementSize`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`,
+/// `Pset_EnergyRequirements`, `Pset_EnvironmentalEmissions`, `Pset_Condition`,
+/// `Pset_ConstructionAdministration`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`,
+/// `Pset_Tolerance`, `Pset_Uncertainty`, `Pset_PumpOccurrence`, `Pset_PumpPHistory`,
+/// `Pset_ConstructionOccurence`, `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`,
+/// `Pset_RepairOccurrence`, `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Power`, `Inlet`, `Outlet`.
+///
+/// Material constituents: `Casing`, `Impeller`, `Seal`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPumpType {
@@ -30343,6 +34033,24 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_CableCarrierSegmentTypeCableLadderSegment`,
+/// `Pset_CableCarrierSegmentTypeCableTraySegment`,
+/// `Pset_CableCarrierSegmentTypeCableTrunkingSegment`, `Pset_CableCarrierSegmentTypeCatenaryWire`,
+/// `Pset_CableCarrierSegmentTypeCommon`, `Pset_CableCarrierSegmentTypeConduitSegment`,
+/// `Pset_CableCarrierSegmentTypeDropper`, `Qto_CableCarrierSegmentBaseQuantities`,
+/// `Qto_ConduitSegmentBaseQuantities`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`, `Pset_EnvironmentalEmissions`,
+/// `Pset_Condition`, `Pset_ConstructionAdministration`, `Pset_ElementKinematics`,
+/// `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`, `Pset_RailwayCableCarrier`,
+/// `Pset_ConstructionOccurence`, `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`,
+/// `Pset_RepairOccurrence`, `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Head`, `Tail`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCableCarrierSegmentType {
@@ -30410,6 +34118,30 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_CableSegmentConnector`, `Pset_CableSegmentTypeBusBarSegment`,
+/// `Pset_CableSegmentTypeCableSegment`, `Pset_CableSegmentTypeCommon`,
+/// `Pset_CableSegmentTypeConductorSegment`, `Pset_CableSegmentTypeContactWire`,
+/// `Pset_CableSegmentTypeCoreSegment`, `Pset_CableSegmentTypeEarthingConductor`,
+/// `Pset_CableSegmentTypeFiberSegment`, `Pset_CableSegmentTypeFiberTubeSegment`,
+/// `Pset_CableSegmentTypeOpticalCableSegment`, `Pset_CableSegmentTypeStitchWire`,
+/// `Pset_CableSegmentTypeWirePairSegment`, `Pset_CoaxialCable`, `Pset_ElectricalFeederLine`,
+/// `Pset_OpticalPigtail`, `Pset_PatchCordCable`, `Pset_SymmetricPairCable`,
+/// `Pset_TelecomCableGeneral`, `Qto_CableSegmentBaseQuantities`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`,
+/// `Pset_EnvironmentalEmissions`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Pset_CableSegmentOccurenceFiberSegment`, `Pset_CableSegmentOccurrence`,
+/// `Pset_ConstructionOccurence`, `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`,
+/// `Pset_RepairOccurrence`, `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Input`, `Output`.
+///
+/// Parts: `IfcCableSegment`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCableSegmentType {
@@ -30477,6 +34209,17 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`, `Pset_EnvironmentalEmissions`,
+/// `Pset_Condition`, `Pset_ConstructionAdministration`, `Pset_ElementKinematics`,
+/// `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Pset_ConstructionOccurence`, `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`,
+/// `Pset_RepairOccurrence`, `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcConveyorSegmentType {
@@ -30544,6 +34287,20 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DuctSegmentTypeCommon`, `Qto_DuctSegmentBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`,
+/// `Pset_EnergyRequirements`, `Pset_EnvironmentalEmissions`, `Pset_Condition`,
+/// `Pset_ConstructionAdministration`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`,
+/// `Pset_Tolerance`, `Pset_Uncertainty`, `Pset_DuctSegmentOccurrence`, `Pset_DuctSegmentPHistory`,
+/// `Pset_ConstructionOccurence`, `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`,
+/// `Pset_RepairOccurrence`, `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Inlet`, `Outlet`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDuctSegmentType {
@@ -30611,6 +34368,21 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_PipeConnectionFlanged`, `Pset_PipeSegmentTypeCommon`,
+/// `Pset_PipeSegmentTypeCulvert`, `Pset_PipeSegmentTypeGutter`, `Qto_PipeSegmentBaseQuantities`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`,
+/// `Pset_EnergyRequirements`, `Pset_EnvironmentalEmissions`, `Pset_Condition`,
+/// `Pset_ConstructionAdministration`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`,
+/// `Pset_Tolerance`, `Pset_Uncertainty`, `Pset_PipeSegmentOccurrence`, `Pset_PipeSegmentPHistory`,
+/// `Pset_ConstructionOccurence`, `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`,
+/// `Pset_RepairOccurrence`, `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Inlet`, `Outlet`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcPipeSegmentType {
@@ -30678,6 +34450,25 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ElectricFlowStorageDeviceTypeBattery`,
+/// `Pset_ElectricFlowStorageDeviceTypeCapacitor`, `Pset_ElectricFlowStorageDeviceTypeCommon`,
+/// `Pset_ElectricFlowStorageDeviceTypeInductor`, `Pset_ElectricFlowStorageDeviceTypeRecharger`,
+/// `Pset_ElectricFlowStorageDeviceTypeUPS`, `Qto_ElectricFlowStorageDeviceBaseQuantities`,
+/// `Pset_ElementSize`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`, `Pset_EnvironmentalEmissions`,
+/// `Pset_Condition`, `Pset_ConstructionAdministration`, `Pset_ElementKinematics`,
+/// `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Pset_ConstructionOccurence`, `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`,
+/// `Pset_RepairOccurrence`, `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Line`, `Load`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricFlowStorageDeviceType {
@@ -30745,6 +34536,23 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_TankTypeCommon`, `Pset_TankTypeExpansion`,
+/// `Pset_TankTypePreformed`, `Pset_TankTypePressureVessel`, `Pset_TankTypeSectional`,
+/// `Qto_TankBaseQuantities`, `Pset_ElementSize`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`,
+/// `Pset_EnvironmentalEmissions`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`, `Pset_TankOccurrence`,
+/// `Pset_ConstructionOccurence`, `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`,
+/// `Pset_RepairOccurrence`, `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Inlet`, `Outlet`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTankType {
@@ -30812,6 +34620,23 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_AirTerminalTypeCommon`, `Qto_AirTerminalBaseQuantities`,
+/// `Pset_ElementSize`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`, `Pset_EnvironmentalEmissions`,
+/// `Pset_Condition`, `Pset_ConstructionAdministration`, `Pset_ElementKinematics`,
+/// `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Pset_AirTerminalOccurrence`, `Pset_AirTerminalPHistory`, `Pset_ConstructionOccurence`,
+/// `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`, `Pset_RepairOccurrence`,
+/// `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Air`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAirTerminalType {
@@ -30879,6 +34704,34 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_AudioVisualApplianceTypeAmplifier`,
+/// `Pset_AudioVisualApplianceTypeCamera`, `Pset_AudioVisualApplianceTypeCommon`,
+/// `Pset_AudioVisualApplianceTypeDisplay`, `Pset_AudioVisualApplianceTypePlayer`,
+/// `Pset_AudioVisualApplianceTypeProjector`,
+/// `Pset_AudioVisualApplianceTypeRailwayCommunicationTerminal`,
+/// `Pset_AudioVisualApplianceTypeReceiver`, `Pset_AudioVisualApplianceTypeRecordingEquipment`,
+/// `Pset_AudioVisualApplianceTypeSpeaker`, `Pset_AudioVisualApplianceTypeTuner`,
+/// `Qto_AudioVisualApplianceBaseQuantities`, `Pset_ElementSize`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`,
+/// `Pset_EnvironmentalEmissions`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Pset_AudioVisualAppliancePHistory`, `Pset_ConstructionOccurence`,
+/// `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`, `Pset_RepairOccurrence`,
+/// `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Power`, `Input`, `Speakers`, `Control`, `Network`, `Output`, `Input#1`, `Input#2`,
+/// `Input#3`, `Input#4`, `Input#5`, `Input#6`, `Input#7`, `Input#8`, `Output#1`, `Output#2`,
+/// `Speakers#1`, `Speakers#2`, `Output#3`, `Output#4`, `Output#5`, `Output#6`, `Output#7`,
+/// `Output#8`, `Phone`.
+///
+/// Material constituents: `Casing`.
+///
+/// Parts: `IfcAudioVisualAppliance`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcAudioVisualApplianceType {
@@ -30946,6 +34799,37 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_CommunicationsApplianceTypeAntenna`,
+/// `Pset_CommunicationsApplianceTypeAutomaton`, `Pset_CommunicationsApplianceTypeCommon`,
+/// `Pset_CommunicationsApplianceTypeComputer`, `Pset_CommunicationsApplianceTypeGateway`,
+/// `Pset_CommunicationsApplianceTypeIntelligentPeripheral`,
+/// `Pset_CommunicationsApplianceTypeIpNetworkEquipment`, `Pset_CommunicationsApplianceTypeModem`,
+/// `Pset_CommunicationsApplianceTypeOpticalLineTerminal`,
+/// `Pset_CommunicationsApplianceTypeOpticalNetworkUnit`,
+/// `Pset_CommunicationsApplianceTypeTelecommand`,
+/// `Pset_CommunicationsApplianceTypeTelephonyExchange`,
+/// `Pset_CommunicationsApplianceTypeTransportEquipment`, `Pset_DataTransmissionUnit`,
+/// `Pset_RailwayBalise`, `Pset_TransportEquipmentOTN`, `Qto_CommunicationsApplianceBaseQuantities`,
+/// `Pset_ElementSize`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`, `Pset_EnvironmentalEmissions`,
+/// `Pset_Condition`, `Pset_ConstructionAdministration`, `Pset_ElementKinematics`,
+/// `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Pset_CommunicationsAppliancePHistory`, `Pset_IpNetworkEquipmentPHistory`,
+/// `Pset_ConstructionOccurence`, `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`,
+/// `Pset_RepairOccurrence`, `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Power`, `Radio`, `Signal`, `Network`, `Device`, `Display`, `Phone`, `Internet`,
+/// `Television`, `Telephone`, `Input`, `Output`, `Uplink`, `WiFi`, `Link#1`, `Link#2`, `Link#3`,
+/// `Link#4`, `Link#5`, `Link#6`, `Link#7`, `Link#8`.
+///
+/// Material constituents: `Casing`.
+///
+/// Parts: `IfcAudioVisualAppliance`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCommunicationsApplianceType {
@@ -31013,6 +34897,24 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ElectricApplianceTypeCommon`,
+/// `Pset_ElectricApplianceTypeDishwasher`, `Pset_ElectricApplianceTypeElectricCooker`,
+/// `Pset_TicketVendingMachine`, `Qto_ElectricApplianceBaseQuantities`, `Pset_ElementSize`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`,
+/// `Pset_EnergyRequirements`, `Pset_EnvironmentalEmissions`, `Pset_Condition`,
+/// `Pset_ConstructionAdministration`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`,
+/// `Pset_Tolerance`, `Pset_Uncertainty`, `Pset_ElectricAppliancePHistory`,
+/// `Pset_ConstructionOccurence`, `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`,
+/// `Pset_RepairOccurrence`, `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Power`, `HotWater`, `Drainage`, `ColdWater`, `Gas`, `Exhaust`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricApplianceType {
@@ -31080,6 +34982,24 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_FireSuppressionTerminalTypeBreechingInlet`,
+/// `Pset_FireSuppressionTerminalTypeCommon`, `Pset_FireSuppressionTerminalTypeFireHydrant`,
+/// `Pset_FireSuppressionTerminalTypeHoseReel`, `Pset_FireSuppressionTerminalTypeSprinkler`,
+/// `Qto_FireSuppressionTerminalBaseQuantities`, `Pset_ElementSize`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`,
+/// `Pset_EnvironmentalEmissions`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Pset_ConstructionOccurence`, `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`,
+/// `Pset_RepairOccurrence`, `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Line`, `Hose`.
+///
+/// Material constituents: `Casing`, `Damping`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFireSuppressionTerminalType {
@@ -31147,6 +35067,22 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_LampTypeCommon`, `Qto_LampBaseQuantities`, `Pset_ElementSize`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`,
+/// `Pset_EnergyRequirements`, `Pset_EnvironmentalEmissions`, `Pset_Condition`,
+/// `Pset_ConstructionAdministration`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`,
+/// `Pset_Tolerance`, `Pset_Uncertainty`, `Pset_ConstructionOccurence`,
+/// `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`, `Pset_RepairOccurrence`,
+/// `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Socket`.
+///
+/// Material constituents: `Bulb`, `Conductor`, `Filament`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLampType {
@@ -31214,6 +35150,23 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_LightFixtureTypeCommon`,
+/// `Pset_LightFixtureTypeSecurityLighting`, `Qto_LightFixtureBaseQuantities`, `Pset_ElementSize`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`,
+/// `Pset_EnergyRequirements`, `Pset_EnvironmentalEmissions`, `Pset_Condition`,
+/// `Pset_ConstructionAdministration`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`,
+/// `Pset_Tolerance`, `Pset_Uncertainty`, `Pset_ConstructionOccurence`,
+/// `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`, `Pset_RepairOccurrence`,
+/// `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Line`, `Socket`, `Socket#1`, `Socket#2`, `Socket#3`, `Socket#4`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLightFixtureType {
@@ -31281,6 +35234,17 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ElementSize`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`,
+/// `Pset_EnvironmentalEmissions`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Pset_ConstructionOccurence`, `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`,
+/// `Pset_RepairOccurrence`, `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLiquidTerminalType {
@@ -31348,6 +35312,22 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_MedicalDeviceTypeCommon`, `Pset_ElementSize`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`,
+/// `Pset_EnergyRequirements`, `Pset_EnvironmentalEmissions`, `Pset_Condition`,
+/// `Pset_ConstructionAdministration`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`,
+/// `Pset_Tolerance`, `Pset_Uncertainty`, `Pset_ConstructionOccurence`,
+/// `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`, `Pset_RepairOccurrence`,
+/// `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Power`, `Vacuum`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMedicalDeviceType {
@@ -31416,6 +35396,27 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_MobileTeleCommunicationsApplianceTypeRemoteRadioUnit`,
+/// `Pset_MobileTelecommunicationsApplianceTypeAccessPoint`,
+/// `Pset_MobileTelecommunicationsApplianceTypeBaseTransceiverStation`,
+/// `Pset_MobileTelecommunicationsApplianceTypeBasebandUnit`,
+/// `Pset_MobileTelecommunicationsApplianceTypeCommon`,
+/// `Pset_MobileTelecommunicationsApplianceTypeEUtranNodeB`,
+/// `Pset_MobileTelecommunicationsApplianceTypeMSCServer`,
+/// `Pset_MobileTelecommunicationsApplianceTypeMasterUnit`,
+/// `Pset_MobileTelecommunicationsApplianceTypeMobileSwitchingCenter`,
+/// `Pset_MobileTelecommunicationsApplianceTypeRemoteUnit`, `Pset_ElementSize`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`,
+/// `Pset_EnergyRequirements`, `Pset_EnvironmentalEmissions`, `Pset_Condition`,
+/// `Pset_ConstructionAdministration`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`,
+/// `Pset_Tolerance`, `Pset_Uncertainty`, `Pset_ConstructionOccurence`,
+/// `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`, `Pset_RepairOccurrence`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMobileTelecommunicationsApplianceType {
@@ -31483,6 +35484,22 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_OutletTypeCommon`, `Qto_OutletBaseQuantities`,
+/// `Pset_ElementSize`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`, `Pset_EnvironmentalEmissions`,
+/// `Pset_Condition`, `Pset_ConstructionAdministration`, `Pset_ElementKinematics`,
+/// `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Pset_ConstructionOccurence`, `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`,
+/// `Pset_RepairOccurrence`, `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Line#1`, `Line#2`, `Jack#1`, `Jack#2`.
+///
+/// Material constituents: `Casing`, `Conductor`, `Surface`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcOutletType {
@@ -31550,6 +35567,28 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_SanitaryTerminalTypeBath`, `Pset_SanitaryTerminalTypeBidet`,
+/// `Pset_SanitaryTerminalTypeCistern`, `Pset_SanitaryTerminalTypeCommon`,
+/// `Pset_SanitaryTerminalTypeSanitaryFountain`, `Pset_SanitaryTerminalTypeShower`,
+/// `Pset_SanitaryTerminalTypeSink`, `Pset_SanitaryTerminalTypeToiletPan`,
+/// `Pset_SanitaryTerminalTypeUrinal`, `Pset_SanitaryTerminalTypeWashHandBasin`,
+/// `Qto_SanitaryTerminalBaseQuantities`, `Pset_ElementSize`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`,
+/// `Pset_EnvironmentalEmissions`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Pset_ConstructionOccurence`, `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`,
+/// `Pset_RepairOccurrence`, `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Drainage`, `ColdWater`, `HotWater`.
+///
+/// Material constituents: `Casing`.
+///
+/// Parts: `IfcValve`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSanitaryTerminalType {
@@ -31617,6 +35656,19 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_RailwaySignalAspect`, `Pset_RailwaySignalType`,
+/// `Pset_SignalFrame`, `Qto_SignalBaseQuantities`, `Pset_ElementSize`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`,
+/// `Pset_EnvironmentalEmissions`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Pset_RailwaySignalOccurrence`, `Pset_RailwaySignalSighting`, `Pset_ConstructionOccurence`,
+/// `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`, `Pset_RepairOccurrence`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSignalType {
@@ -31684,6 +35736,23 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_SpaceHeaterTypeCommon`, `Pset_SpaceHeaterTypeConvector`,
+/// `Pset_SpaceHeaterTypeRadiator`, `Qto_SpaceHeaterBaseQuantities`, `Pset_ElementSize`,
+/// `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`,
+/// `Pset_EnergyRequirements`, `Pset_EnvironmentalEmissions`, `Pset_Condition`,
+/// `Pset_ConstructionAdministration`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`,
+/// `Pset_Tolerance`, `Pset_Uncertainty`, `Pset_SpaceHeaterPHistory`, `Pset_ConstructionOccurence`,
+/// `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`, `Pset_RepairOccurrence`,
+/// `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Power`, `Inlet`, `Outlet`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSpaceHeaterType {
@@ -31751,6 +35820,22 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_StackTerminalTypeCommon`, `Qto_StackTerminalBaseQuantities`,
+/// `Pset_ElementSize`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`, `Pset_EnvironmentalEmissions`,
+/// `Pset_Condition`, `Pset_ConstructionAdministration`, `Pset_ElementKinematics`,
+/// `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Pset_ConstructionOccurence`, `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`,
+/// `Pset_RepairOccurrence`, `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Exhaust`, `Rain`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcStackTerminalType {
@@ -31818,6 +35903,25 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_WasteTerminalTypeCommon`, `Pset_WasteTerminalTypeFloorTrap`,
+/// `Pset_WasteTerminalTypeFloorWaste`, `Pset_WasteTerminalTypeGullySump`,
+/// `Pset_WasteTerminalTypeGullyTrap`, `Pset_WasteTerminalTypeRoofDrain`,
+/// `Pset_WasteTerminalTypeWasteDisposalUnit`, `Pset_WasteTerminalTypeWasteTrap`,
+/// `Qto_WasteTerminalBaseQuantities`, `Pset_ElementSize`, `Pset_SoundGeneration`,
+/// `Pset_ElectricalDeviceCommon`, `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`,
+/// `Pset_EnvironmentalEmissions`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Pset_ConstructionOccurence`, `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`,
+/// `Pset_RepairOccurrence`, `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Inlet`, `Outlet`.
+///
+/// Material constituents: `Casing`, `Cover`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcWasteTerminalType {
@@ -31885,6 +35989,22 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_DuctSilencerTypeCommon`, `Qto_DuctSilencerBaseQuantities`,
+/// `Pset_ElementSize`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`, `Pset_EnvironmentalEmissions`,
+/// `Pset_Condition`, `Pset_ConstructionAdministration`, `Pset_ElementKinematics`,
+/// `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`, `Pset_DuctSilencerPHistory`,
+/// `Pset_ConstructionOccurence`, `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`,
+/// `Pset_RepairOccurrence`, `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Inlet`, `Outlet`.
+///
+/// Material constituents: `Casing`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDuctSilencerType {
@@ -31953,6 +36073,18 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ElectricFlowTreatmentDeviceTypeElectronicFilter`,
+/// `Pset_ElementSize`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`, `Pset_EnvironmentalEmissions`,
+/// `Pset_Condition`, `Pset_ConstructionAdministration`, `Pset_ElementKinematics`,
+/// `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Pset_ConstructionOccurence`, `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`,
+/// `Pset_RepairOccurrence`, `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElectricFlowTreatmentDeviceType {
@@ -32020,6 +36152,23 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_FilterTypeAirParticleFilter`, `Pset_FilterTypeCommon`,
+/// `Pset_FilterTypeCompressedAirFilter`, `Pset_FilterTypeWaterFilter`, `Qto_FilterBaseQuantities`,
+/// `Pset_ElementSize`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`, `Pset_EnvironmentalEmissions`,
+/// `Pset_Condition`, `Pset_ConstructionAdministration`, `Pset_ElementKinematics`,
+/// `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`, `Pset_FilterPHistory`,
+/// `Pset_ConstructionOccurence`, `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`,
+/// `Pset_RepairOccurrence`, `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Inlet`, `Outlet`.
+///
+/// Material constituents: `Casing`, `Media`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFilterType {
@@ -32087,6 +36236,22 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_InterceptorTypeCommon`, `Qto_InterceptorBaseQuantities`,
+/// `Pset_ElementSize`, `Pset_SoundGeneration`, `Pset_ElectricalDeviceCommon`,
+/// `Pset_ElectricalDeviceCompliance`, `Pset_EnergyRequirements`, `Pset_EnvironmentalEmissions`,
+/// `Pset_Condition`, `Pset_ConstructionAdministration`, `Pset_ElementKinematics`,
+/// `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Pset_ConstructionOccurence`, `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`,
+/// `Pset_RepairOccurrence`, `Qto_BodyGeometryValidation`.
+///
+/// Ports: `Inlet`, `Outlet`.
+///
+/// Material constituents: `Casing`, `Cover`, `Strainer`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcInterceptorType {
@@ -32151,6 +36316,24 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ElementAssemblyCommon`, `Pset_ElementAssemblyTypeCantilever`,
+/// `Pset_ElementAssemblyTypeDilatationPanel`, `Pset_ElementAssemblyTypeHeadSpan`,
+/// `Pset_ElementAssemblyTypeMast`, `Pset_ElementAssemblyTypeOCSSuspension`,
+/// `Pset_ElementAssemblyTypeRigidFrame`, `Pset_ElementAssemblyTypeSteadyDevice`,
+/// `Pset_ElementAssemblyTypeSupportingAssembly`, `Pset_ElementAssemblyTypeTrackPanel`,
+/// `Pset_ElementAssemblyTypeTractionSwitchingAssembly`, `Pset_ElementAssemblyTypeTurnoutPanel`,
+/// `Pset_MarkerGeneral`, `Pset_SumpBusterCommon`, `Pset_TrafficCalmingDeviceCommon`,
+/// `Pset_Condition`, `Pset_ConstructionAdministration`, `Pset_ElementKinematics`,
+/// `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Pset_ConstructionOccurence`, `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`,
+/// `Pset_RepairOccurrence`, `Qto_BodyGeometryValidation`.
+///
+/// Parts: `IfcMember`, `IfcPlate`, `IfcElementComponent`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcElementAssemblyType {
@@ -32213,6 +36396,16 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ElementComponentCommon`, `Pset_Condition`,
+/// `Pset_ConstructionAdministration`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`,
+/// `Pset_Tolerance`, `Pset_Uncertainty`, `Pset_ConstructionOccurence`,
+/// `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`, `Pset_RepairOccurrence`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcBuildingElementPartType {
@@ -32276,6 +36469,26 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_BalanceWeightTensionerDesignCriteria`,
+/// `Pset_DiscreteAccessoryColumnShoe`, `Pset_DiscreteAccessoryCornerFixingPlate`,
+/// `Pset_DiscreteAccessoryDiagonalTrussConnector`, `Pset_DiscreteAccessoryEdgeFixingPlate`,
+/// `Pset_DiscreteAccessoryFixingSocket`, `Pset_DiscreteAccessoryLadderTrussConnector`,
+/// `Pset_DiscreteAccessoryStandardFixingPlate`, `Pset_DiscreteAccessoryTypeBracket`,
+/// `Pset_DiscreteAccessoryTypeCableArranger`, `Pset_DiscreteAccessoryTypeInsulator`,
+/// `Pset_DiscreteAccessoryTypeLock`, `Pset_DiscreteAccessoryTypeRailBrace`,
+/// `Pset_DiscreteAccessoryTypeRailLubrication`, `Pset_DiscreteAccessoryTypeRailPad`,
+/// `Pset_DiscreteAccessoryTypeSlidingChair`, `Pset_DiscreteAccessoryTypeSoundAbsorption`,
+/// `Pset_DiscreteAccessoryTypeTensioningEquipment`, `Pset_DiscreteAccessoryWireLoop`,
+/// `Pset_SectionInsulator`, `Pset_SectioningDevice`, `Pset_SpringTensioner`,
+/// `Pset_ElementComponentCommon`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Pset_ConstructionOccurence`, `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`,
+/// `Pset_RepairOccurrence`, `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcDiscreteAccessoryType {
@@ -32339,6 +36552,16 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_FastenerRailWeld`, `Pset_FastenerWeld`,
+/// `Pset_ElementComponentCommon`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Pset_ConstructionOccurence`, `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`,
+/// `Pset_RepairOccurrence`, `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFastenerType {
@@ -32402,6 +36625,17 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_FenderCommon`, `Pset_ImpactProtectionDeviceTypeBumper`,
+/// `Qto_ImpactProtectionDeviceBaseQuantities`, `Pset_ElementComponentCommon`, `Pset_Condition`,
+/// `Pset_ConstructionAdministration`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`,
+/// `Pset_Tolerance`, `Pset_Uncertainty`, `Pset_ImpactProtectionDeviceOccurrenceBumper`,
+/// `Pset_ConstructionOccurence`, `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`,
+/// `Pset_RepairOccurrence`, `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcImpactProtectionDeviceType {
@@ -32465,6 +36699,18 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_MechanicalFastenerAnchorBolt`, `Pset_MechanicalFastenerBolt`,
+/// `Pset_MechanicalFastenerOCSFitting`, `Pset_MechanicalFastenerTypeRailFastening`,
+/// `Pset_MechanicalFastenerTypeRailJoint`, `Pset_VesselLineCommon`, `Pset_ElementComponentCommon`,
+/// `Pset_Condition`, `Pset_ConstructionAdministration`, `Pset_ElementKinematics`,
+/// `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Pset_ConstructionOccurence`, `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`,
+/// `Pset_RepairOccurrence`, `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcMechanicalFastenerType {
@@ -32535,6 +36781,16 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Qto_ReinforcingElementBaseQuantities`,
+/// `Pset_ElementComponentCommon`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Pset_ConstructionOccurence`, `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`,
+/// `Pset_RepairOccurrence`, `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcReinforcingBarType {
@@ -32618,6 +36874,16 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Qto_ReinforcingElementBaseQuantities`,
+/// `Pset_ElementComponentCommon`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Pset_ConstructionOccurence`, `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`,
+/// `Pset_RepairOccurrence`, `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcReinforcingMeshType {
@@ -32712,6 +36978,16 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Qto_ReinforcingElementBaseQuantities`,
+/// `Pset_ElementComponentCommon`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Pset_ConstructionOccurence`, `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`,
+/// `Pset_RepairOccurrence`, `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTendonAnchorType {
@@ -32776,6 +37052,16 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Qto_ReinforcingElementBaseQuantities`,
+/// `Pset_ElementComponentCommon`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Pset_ConstructionOccurence`, `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`,
+/// `Pset_RepairOccurrence`, `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTendonConduitType {
@@ -32840,6 +37126,16 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Qto_ReinforcingElementBaseQuantities`,
+/// `Pset_ElementComponentCommon`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Pset_ConstructionOccurence`, `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`,
+/// `Pset_RepairOccurrence`, `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTendonType {
@@ -32913,6 +37209,17 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_RailwaySignalAspect`, `Pset_SignCommon`,
+/// `Qto_PictorialSignQuantities`, `Qto_SignBaseQuantities`, `Pset_ElementComponentCommon`,
+/// `Pset_Condition`, `Pset_ConstructionAdministration`, `Pset_ElementKinematics`,
+/// `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Pset_RailwaySignalSighting`, `Pset_ConstructionOccurence`, `Pset_InstallationOccurrence`,
+/// `Pset_ManufacturerOccurrence`, `Pset_RepairOccurrence`, `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSignType {
@@ -32976,6 +37283,16 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ElementComponentCommon`, `Pset_Condition`,
+/// `Pset_ConstructionAdministration`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`,
+/// `Pset_Tolerance`, `Pset_Uncertainty`, `Pset_ConstructionOccurence`,
+/// `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`, `Pset_RepairOccurrence`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcVibrationDamperType {
@@ -33039,6 +37356,19 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_VibrationIsolatorTypeCommon`,
+/// `Qto_VibrationIsolatorBaseQuantities`, `Pset_ElementComponentCommon`, `Pset_Condition`,
+/// `Pset_ConstructionAdministration`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`,
+/// `Pset_Tolerance`, `Pset_Uncertainty`, `Pset_ConstructionOccurence`,
+/// `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`, `Pset_RepairOccurrence`,
+/// `Qto_BodyGeometryValidation`.
+///
+/// Material constituents: `Casing`, `Damping`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcVibrationIsolatorType {
@@ -33101,6 +37431,15 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Pset_ConstructionOccurence`, `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`,
+/// `Pset_RepairOccurrence`, `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFurnishingElementType {
@@ -33161,6 +37500,21 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_FurnitureTypeChair`, `Pset_FurnitureTypeCommon`,
+/// `Pset_FurnitureTypeDesk`, `Pset_FurnitureTypeFileCabinet`, `Pset_FurnitureTypeTable`,
+/// `Pset_Condition`, `Pset_ConstructionAdministration`, `Pset_ElementKinematics`,
+/// `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Pset_ConstructionOccurence`, `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`,
+/// `Pset_RepairOccurrence`, `Qto_BodyGeometryValidation`.
+///
+/// Material constituents: `Finish`, `Frame`, `Hardware`, `Padding`, `Panel`.
+///
+/// Parts: `IfcSystemFurnitureElement`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcFurnitureType {
@@ -33227,6 +37581,20 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_SystemFurnitureElementTypeCommon`,
+/// `Pset_SystemFurnitureElementTypePanel`, `Pset_SystemFurnitureElementTypeSubrack`,
+/// `Pset_SystemFurnitureElementTypeWorkSurface`, `Pset_Condition`,
+/// `Pset_ConstructionAdministration`, `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`,
+/// `Pset_EnvironmentalImpactIndicators`, `Pset_EnvironmentalImpactValues`,
+/// `Pset_MaintenanceStrategy`, `Pset_MaintenanceTriggerCondition`,
+/// `Pset_MaintenanceTriggerDuration`, `Pset_MaintenanceTriggerPerformance`,
+/// `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`, `Pset_Warranty`, `Pset_Risk`,
+/// `Pset_Tolerance`, `Pset_Uncertainty`, `Pset_ConstructionOccurence`,
+/// `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`, `Pset_RepairOccurrence`,
+/// `Qto_BodyGeometryValidation`.
+///
+/// Material constituents: `Finish`, `Frame`, `Hardware`, `Padding`, `Panel`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSystemFurnitureElementType {
@@ -33289,6 +37657,15 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`, `Pset_VegetationCommon`,
+/// `Pset_ConstructionOccurence`, `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`,
+/// `Pset_RepairOccurrence`, `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcGeographicElementType {
@@ -33351,6 +37728,17 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_TransportElementElevator`, `Pset_EnergyRequirements`,
+/// `Pset_EnvironmentalEmissions`, `Pset_ProcessCapacity`, `Pset_TransportElementCommon`,
+/// `Pset_Condition`, `Pset_ConstructionAdministration`, `Pset_ElementKinematics`,
+/// `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Pset_ConstructionOccurence`, `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`,
+/// `Pset_RepairOccurrence`, `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcTransportElementType {
@@ -33414,6 +37802,18 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_CargoCommon`, `Pset_MarineVehicleCommon`,
+/// `Pset_MarineVehicleDesignCriteria`, `Pset_VehicleAvailability`, `Qto_VehicleBaseQuantities`,
+/// `Pset_EnergyRequirements`, `Pset_EnvironmentalEmissions`, `Pset_ProcessCapacity`,
+/// `Pset_TransportElementCommon`, `Pset_Condition`, `Pset_ConstructionAdministration`,
+/// `Pset_ElementKinematics`, `Pset_EnvironmentalCondition`, `Pset_EnvironmentalImpactIndicators`,
+/// `Pset_EnvironmentalImpactValues`, `Pset_MaintenanceStrategy`,
+/// `Pset_MaintenanceTriggerCondition`, `Pset_MaintenanceTriggerDuration`,
+/// `Pset_MaintenanceTriggerPerformance`, `Pset_ManufacturerTypeInformation`, `Pset_ServiceLife`,
+/// `Pset_Warranty`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Pset_ConstructionOccurence`, `Pset_InstallationOccurrence`, `Pset_ManufacturerOccurrence`,
+/// `Pset_RepairOccurrence`, `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcVehicleType {
@@ -33477,6 +37877,15 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_BerthCommon`, `Pset_FenderDesignCriteria`,
+/// `Pset_ProcessCapacity`, `Pset_SpaceParking`, `Qto_SpaceBaseQuantities`,
+/// `Pset_PropertyAgreement`, `Pset_SpaceAirHandlingDimensioning`, `Pset_SpaceCommon`,
+/// `Pset_SpaceCoveringRequirements`, `Pset_SpaceFireSafetyRequirements`, `Pset_SpaceHVACDesign`,
+/// `Pset_SpaceLightingDesign`, `Pset_SpaceOccupancyRequirements`, `Pset_SpaceThermalLoad`,
+/// `Pset_ThermalLoad`, `Pset_Risk`, `Pset_Tolerance`, `Pset_Uncertainty`,
+/// `Pset_AirSideSystemInformation`, `Pset_SpaceThermalLoadPHistory`, `Pset_SpaceThermalPHistory`,
+/// `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSpaceType {
@@ -33542,6 +37951,13 @@ entity! {
 ///
 /// Inverses: [`IfcTypeProductInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_SpaceFireSafetyRequirements`, `Pset_SpaceHVACDesign`,
+/// `Pset_SpaceLightingDesign`, `Pset_SpaceOccupancyRequirements`, `Pset_SpatialZoneCommon`,
+/// `Qto_SpatialZoneBaseQuantities`, `Pset_SpaceAirHandlingDimensioning`, `Pset_SpaceCommon`,
+/// `Pset_SpaceCoveringRequirements`, `Pset_SpaceThermalLoad`, `Pset_ThermalLoad`, `Pset_Risk`,
+/// `Pset_Tolerance`, `Pset_Uncertainty`, `Pset_AirSideSystemInformation`,
+/// `Pset_SpaceThermalLoadPHistory`, `Pset_SpaceThermalPHistory`, `Qto_BodyGeometryValidation`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSpatialZoneType {
@@ -33606,6 +38022,9 @@ entity! {
 ///
 /// Inverses: [`IfcTypeResourceInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Qto_ConstructionEquipmentResourceBaseQuantities`,
+/// `Pset_ConstructionResource`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcConstructionEquipmentResourceType {
@@ -33673,6 +38092,9 @@ entity! {
 ///
 /// Inverses: [`IfcTypeResourceInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Qto_ConstructionMaterialResourceBaseQuantities`,
+/// `Pset_ConstructionResource`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcConstructionMaterialResourceType {
@@ -33740,6 +38162,8 @@ entity! {
 ///
 /// Inverses: [`IfcTypeResourceInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConstructionResource`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcConstructionProductResourceType {
@@ -33807,6 +38231,8 @@ entity! {
 ///
 /// Inverses: [`IfcTypeResourceInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConstructionResource`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcCrewResourceType {
@@ -33874,6 +38300,8 @@ entity! {
 ///
 /// Inverses: [`IfcTypeResourceInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Qto_LaborResourceBaseQuantities`, `Pset_ConstructionResource`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcLaborResourceType {
@@ -33941,6 +38369,8 @@ entity! {
 ///
 /// Inverses: [`IfcTypeResourceInverses`], [`IfcTypeObjectInverses`],
 /// [`IfcObjectDefinitionInverses`].
+///
+/// Property and quantity sets: `Pset_ConstructionResource`.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase", from = "Read<Self>")]
 pub struct IfcSubContractResourceType {

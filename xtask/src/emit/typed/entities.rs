@@ -3,14 +3,15 @@
 //! Entities are numbered so that the subtypes of each follow it: `entity..=last_subtype` is a group.
 
 use super::items::{
-    Accessor, Facts, Field, Group, InverseMethod, InverseTrait, Rule, Struct, Target,
+    Accessor, Concepts, Facts, Field, Group, InverseMethod, InverseTrait, Rule, Struct, Target,
 };
 use super::names;
 use super::types::{has_group, rust_type, target};
 use crate::tables::Tables;
+use crate::usage::parsed::{Listing, Usage};
 use anyhow::Result;
 
-pub fn structs<'a>(tables: &Tables<'a>) -> Result<Vec<Struct<'a>>> {
+pub fn structs<'a>(tables: &Tables<'a>, usage: &Usage<'a>) -> Result<Vec<Struct<'a>>> {
     let mut structs = Vec::new();
     for (entity, found) in tables.entities.iter().enumerate() {
         if found.declaration.is_abstract {
@@ -21,6 +22,7 @@ pub fn structs<'a>(tables: &Tables<'a>) -> Result<Vec<Struct<'a>>> {
             name: tables.entity_name(entity),
             has_subtypes: has_group(tables, entity),
             facts: facts(tables, entity, &fields),
+            concepts: concepts(tables, usage, entity),
             within: groups_of(tables, tables.lineage(entity)),
             fields,
         });
@@ -147,5 +149,43 @@ fn facts<'a>(tables: &Tables<'a>, entity: usize, fields: &[Field<'a>]) -> Facts<
         required: required.map(|field| field.rust_name.clone()).collect(),
         rules,
         inverse_owners: with_inverses.map(|owner| &*owner.name).collect(),
+    }
+}
+
+/// A type has those of its occurrences. A test holds the result against what the library describes.
+fn concepts<'a>(tables: &Tables<'a>, usage: &Usage<'a>, entity: usize) -> Concepts<'a> {
+    let names = |entity| Vec::from_iter(tables.lineage(entity).map(|it| tables.entity_name(it)));
+    let mut lineage = names(entity);
+    let occurrence = lineage.iter().find_map(|name| {
+        let bare = name.strip_suffix("Type").or(name.strip_suffix("Style"))?;
+        tables
+            .entity(bare)
+            .ok()
+            .filter(|_| lineage.contains(&"IfcTypeObject"))
+    });
+    lineage.extend(occurrence.into_iter().flat_map(names));
+    // The nearest entity's come first.
+    let inherited = |listing: &Listing<'a>| {
+        let mut found = Vec::new();
+        for owner in &lineage {
+            for (_, name) in listing.iter().filter(|(entity, _)| entity == owner) {
+                if !found.contains(name) {
+                    found.push(*name);
+                }
+            }
+        }
+        found
+    };
+    let targets = usage.sets.iter().flat_map(|set| {
+        let entities = set.targets.iter().filter_map(|it| it.split('/').next());
+        entities.map(|entity| (entity, set.name))
+    });
+    let mut parts = inherited(&usage.parts);
+    parts.retain(|part| tables.entity(part).is_ok());
+    Concepts {
+        sets: inherited(&targets.collect()),
+        ports: inherited(&usage.ports),
+        constituents: inherited(&usage.constituents),
+        parts,
     }
 }

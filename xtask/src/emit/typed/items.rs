@@ -39,6 +39,14 @@ pub struct Facts<'a> {
     pub inverse_owners: Vec<&'a str>,
 }
 
+/// What the standard gives an entity beyond EXPRESS, by name.
+pub struct Concepts<'a> {
+    pub sets: Vec<&'a str>,
+    pub ports: Vec<&'a str>,
+    pub constituents: Vec<&'a str>,
+    pub parts: Vec<&'a str>,
+}
+
 /// A WHERE or UNIQUE rule.
 pub struct Rule<'a> {
     pub owner: &'a str,
@@ -50,6 +58,7 @@ pub struct Struct<'a> {
     pub name: &'a str,
     pub has_subtypes: bool,
     pub facts: Facts<'a>,
+    pub concepts: Concepts<'a>,
     /// The groups that hold it, nearest first.
     pub within: Vec<Target<'a>>,
     pub fields: Vec<Field<'a>>,

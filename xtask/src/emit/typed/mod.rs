@@ -13,6 +13,7 @@ mod types;
 
 use super::banner;
 use crate::tables::Tables;
+use crate::usage::parsed::Usage;
 use anyhow::Result;
 use std::collections::BTreeSet;
 
@@ -33,8 +34,8 @@ use crate::typed::parts::macros::*;
 ";
 
 /// The name and text of each file.
-pub fn sources(tables: &Tables<'_>) -> Result<Vec<(&'static str, String)>> {
-    let structs = entities::structs(tables)?;
+pub fn sources<'a>(tables: &Tables<'a>, usage: &Usage<'a>) -> Result<Vec<(&'static str, String)>> {
+    let structs = entities::structs(tables, usage)?;
     let groups = entities::groups(tables)?;
     let inverses = entities::inverses(tables)?;
     let types = types::named_types(tables)?;

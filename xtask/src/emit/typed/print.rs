@@ -128,6 +128,15 @@ impl Display for Struct<'_> {
         }
         writeln!(f, ".")?;
         facts(f, "", &self.facts)?;
+        for (label, names) in [
+            ("Property and quantity sets", &self.concepts.sets),
+            ("Ports", &self.concepts.ports),
+            ("Material constituents", &self.concepts.constituents),
+            ("Parts", &self.concepts.parts),
+        ] {
+            let names = names.iter().map(|name| format!("`{name}`"));
+            paragraph(f, "", label, &joined(names, ", "))?;
+        }
         f.write_str("#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]\n")?;
         f.write_str("#[serde(rename_all = \"PascalCase\", from = \"Read<Self>\")]\n")?;
         writeln!(f, "pub struct {name} {{")?;
