@@ -4,7 +4,7 @@
 //! |---|---|
 //! | `value`, `serialized`, `attributes` | what a user gives, and checking it against the schema; new instances |
 //! | `properties`, `property_value`, `unsharing` | setting one object's property, and nobody else's |
-//! | `relating`, `project` | aggregating, containing, nesting, typing and grouping; a new project |
+//! | `relating`, `project`, `si_units` | aggregating, containing, nesting, typing and grouping; a new project, and its units |
 //! | `ports`, `constituents`, `classifying` | adding and connecting ports; an object's materials and codes |
 //! | `removal`, `placements` | removing an object with what only it uses, and leaving others in place |
 //! | `closure`, `extract` | all that some objects need, and that as a model of its own |
@@ -31,6 +31,7 @@ mod relating;
 mod removal;
 mod roles;
 mod serialized;
+mod si_units;
 mod unsharing;
 mod value;
 mod watch;

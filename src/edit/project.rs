@@ -26,21 +26,21 @@ pub enum LengthUnit {
     Inch,
 }
 
-/// The other units: each `UnitType`, with its prefix and name in SI.
-const SI_UNITS: [(&str, Option<&str>, &str); 13] = [
-    ("AREAUNIT", None, "SQUARE_METRE"),
-    ("VOLUMEUNIT", None, "CUBIC_METRE"),
-    ("PLANEANGLEUNIT", None, "RADIAN"),
-    ("MASSUNIT", Some("KILO"), "GRAM"),
-    ("TIMEUNIT", None, "SECOND"),
-    ("THERMODYNAMICTEMPERATUREUNIT", None, "KELVIN"),
-    ("FORCEUNIT", None, "NEWTON"),
-    ("PRESSUREUNIT", None, "PASCAL"),
-    ("ENERGYUNIT", None, "JOULE"),
-    ("POWERUNIT", None, "WATT"),
-    ("FREQUENCYUNIT", None, "HERTZ"),
-    ("ELECTRICCURRENTUNIT", None, "AMPERE"),
-    ("ELECTRICVOLTAGEUNIT", None, "VOLT"),
+/// The other units, each of which is the coherent one of SI.
+const SI_UNITS: [&str; 13] = [
+    "AREAUNIT",
+    "VOLUMEUNIT",
+    "PLANEANGLEUNIT",
+    "MASSUNIT",
+    "TIMEUNIT",
+    "THERMODYNAMICTEMPERATUREUNIT",
+    "FORCEUNIT",
+    "PRESSUREUNIT",
+    "ENERGYUNIT",
+    "POWERUNIT",
+    "FREQUENCYUNIT",
+    "ELECTRICCURRENTUNIT",
+    "ELECTRICVOLTAGEUNIT",
 ];
 
 impl Model {
@@ -75,24 +75,16 @@ impl Model {
             LengthUnit::Foot => self.make_length_unit("foot", 0.3048)?,
             LengthUnit::Inch => self.make_length_unit("inch", 0.0254)?,
         }];
-        for (kind, prefix, name) in SI_UNITS {
-            units.push(self.make_si_unit(kind, prefix, name)?);
+        for kind in SI_UNITS {
+            units.push(NewValue::at(self.make_coherent_unit(kind)?));
         }
         self.make("IfcUnitAssignment", &[("Units", units.into())])
             .map(NewValue::at)
     }
 
-    fn make_si_unit(&mut self, kind: &str, prefix: Option<&str>, name: &str) -> Result<NewValue> {
-        let attributes = [
-            ("UnitType", kind.into()),
-            ("Prefix", prefix.into()),
-            ("Name", name.into()),
-        ];
-        self.make("IfcSIUnit", &attributes).map(NewValue::at)
-    }
-
     fn make_metre(&mut self, prefix: Option<&str>) -> Result<NewValue> {
         self.make_si_unit("LENGTHUNIT", prefix, "METRE")
+            .map(NewValue::at)
     }
 
     fn make_length_unit(&mut self, name: &str, metres: f64) -> Result<NewValue> {

@@ -4,12 +4,14 @@
 //! belongs to. Where the file does not say which that is and the candidates disagree, there is no answer.
 //!
 //! This file chooses the unit, `symbol` spells it, and `si` converts it. `values` asks for one value
-//! at a time, on behalf of a user.
+//! at a time, on behalf of a user. `coherent` says which unit is SI's own for each measure.
 
+mod coherent;
 mod si;
 mod symbol;
 mod values;
 
+pub(crate) use coherent::{Coherent, si_kind};
 pub(crate) use si::Scale;
 pub(crate) use symbol::symbol;
 
@@ -86,6 +88,13 @@ impl Unit {
     /// money, and for whatever else SI has no measure of.
     pub fn to_si(&self, number: f64) -> Option<f64> {
         Some(self.scale?.apply(number)).filter(|number| number.is_finite())
+    }
+
+    /// How numbers of a type convert to SI. Those that SI has no measure of stay as they are.
+    /// `None` if they need a unit, and this one is not known or does not convert.
+    pub(crate) fn scale_for(&self, release: Release, value_type: &str) -> Option<Scale> {
+        let needs_none = || si_kind(release, value_type).is_none().then_some(Scale::ONE);
+        self.scale.or_else(needs_none)
     }
 
     pub(crate) fn agrees_with(&self, other: &Self) -> bool {

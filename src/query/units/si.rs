@@ -55,6 +55,15 @@ impl Scale {
             }
     }
 
+    /// The number in this unit that [`apply`](Self::apply) turns into `si`. Of those that do, it
+    /// has the fewest digits, so 1.005 m is 1005 mm and not 1004.9999999999999.
+    pub fn undo(self, si: f64) -> f64 {
+        let exact = Self::ONE.towards(self).apply(si);
+        let rounded = |digits| format!("{exact:.digits$e}").parse().ok();
+        let mut candidates = (0..f64::DIGITS as usize).filter_map(rounded);
+        candidates.find(|it| self.apply(*it) == si).unwrap_or(exact)
+    }
+
     /// What turns a number of this unit into one of `other`.
     pub fn towards(self, other: Self) -> Self {
         let unshifted = Self {
@@ -198,4 +207,27 @@ fn known_temperature(unit: Instance<'_>, factor: f64, offset: f64) -> Option<Sca
         return Some(FAHRENHEIT);
     }
     (factor == 1.0 && (name.contains("celsius") || is_about(offset, &[273.15]))).then_some(CELSIUS)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_number_comes_back_from_si_as_it_was_written() {
+        let milli = Scale {
+            power: -3,
+            ..Scale::ONE
+        };
+        let foot = Scale {
+            factor: 0.3048,
+            ..Scale::ONE
+        };
+        for scale in [milli, foot, CELSIUS, FAHRENHEIT, Scale::ONE] {
+            for number in [1005.0, 20.0, -17.3, 0.1, 123_456.789] {
+                assert_eq!(scale.undo(scale.apply(number)), number, "{scale:?}");
+            }
+        }
+        assert_eq!(CELSIUS.undo(273.15), 0.0);
+    }
 }

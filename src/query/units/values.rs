@@ -57,7 +57,6 @@ impl<'m> Units<'m> {
     }
 
     /// As [`of_property`](Self::of_property), for the first column of a table.
-    #[cfg(feature = "ids")]
     pub fn of_defining_value(
         &self,
         property: &Property<'m>,
