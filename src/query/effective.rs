@@ -27,7 +27,7 @@ impl<'m> Instance<'m> {
     }
 
     /// With a name, other sets are not opened. Only sets of one name bear on each other.
-    fn properties_in(self, only: Option<&str>) -> Vec<Property<'m>> {
+    pub(crate) fn properties_in(self, only: Option<&str>) -> Vec<Property<'m>> {
         // A part of an occurrence mirrors the same part of its type, and has that one's properties.
         let mirrored = self.relating(&Relations::of(self).mirroring).next();
         // Each is laid over those before it.

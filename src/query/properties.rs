@@ -118,7 +118,7 @@ impl<'m> Property<'m> {
     }
 
     /// The object that it was found on.
-    pub(super) fn object(&self) -> Instance<'m> {
+    pub(crate) fn object(&self) -> Instance<'m> {
         self.heir.unwrap_or(self.owner)
     }
 
@@ -127,7 +127,6 @@ impl<'m> Property<'m> {
     }
 
     /// The whole name of the complex property or quantity that holds it, if one does.
-    #[cfg_attr(not(feature = "ids"), expect(dead_code, reason = "only IDS asks"))]
     pub(crate) fn holder_name(&self) -> Option<&str> {
         self.holder_length.map(|length| &self.name[..length])
     }

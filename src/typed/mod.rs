@@ -8,6 +8,7 @@
 //! | `unheld` | what a model has and the types have no place for |
 //! | `de`, `ser` | a `Deserializer` of records on the tape, and a `Serializer` to them |
 //! | `flatten` | projections that have `#[serde(flatten)]` |
+//! | `property_set` | a property set as a struct |
 //! | `reference` | `Ref`, and the number that it is to Serde |
 //! | `names` | which name in Rust stands for which in the schema |
 //! | `generated` | the types of each release, written by `cargo xtask generate` |
@@ -18,7 +19,7 @@ mod de;
 mod document;
 mod flatten;
 mod fragment;
-mod names;
+pub(crate) mod names;
 #[cfg(any(
     feature = "ifc2x3",
     feature = "ifc4",
@@ -26,6 +27,7 @@ mod names;
     feature = "ifc4x3"
 ))]
 mod parts;
+mod property_set;
 mod reference;
 mod ser;
 mod unheld;
@@ -49,6 +51,7 @@ pub(crate) mod generated {
 
 pub use document::{Document, WholeDocument};
 pub use fragment::Fragment;
+pub use property_set::Bounded;
 pub use reference::Ref;
 pub(crate) use ser::Encoded;
 pub use xml_root::{XmlRoot, from_reader, from_str, to_string, to_writer};

@@ -38,7 +38,7 @@ pub(super) fn respelt(schema: &'static str) -> &'static str {
 }
 
 /// Whether a name in Rust stands for this one in the schema: `global_id` and `GlobalId` both do for `GlobalId`.
-pub(super) fn names_match(rust: &str, schema: &str) -> bool {
+pub(crate) fn names_match(rust: &str, schema: &str) -> bool {
     letters(rust).eq(letters(schema))
         || RESPELT
             .iter()

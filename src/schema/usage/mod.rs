@@ -75,6 +75,17 @@ impl MemberTemplate {
         }
     }
 
+    /// The type of its values. A quantity's entity decides that.
+    pub fn declared_type(&self, release: Release) -> Option<&'static str> {
+        self.value_type.or_else(|| {
+            let entity = self
+                .entity(release)
+                .filter(|it| it.is_a("IfcPhysicalSimpleQuantity"))?;
+            let mut own = entity.attributes().filter(|it| it.declared_by() == entity);
+            own.next()?.value_type().name()
+        })
+    }
+
     /// The entity of the property or quantity.
     pub fn entity(&self, release: Release) -> Option<Entity> {
         release.entity(&match self.kind? {
