@@ -1,9 +1,10 @@
 //! Checks what the standard says beyond EXPRESS, from the tables in `schema::usage`.
 //!
 //! `sets`, `ports` and `occurrences` each hold one check, and `predefined` has what they share.
-//! Deprecations are checked here.
+//! `placement` says who may have a set. Deprecations are checked here.
 
 pub(super) mod occurrences;
+pub(crate) mod placement;
 mod ports;
 pub(crate) mod predefined;
 pub(super) mod sets;

@@ -1,12 +1,11 @@
 //! Checks `Pset_` and `Qto_` sets against the standard's templates: their names, their members, and
 //! the objects that have them.
 
-use super::predefined::may_be;
+use super::placement;
 use crate::check::{Finding, FindingKind};
 use crate::interrupt;
 use crate::model::{Instance, Model};
-use crate::schema::Entity;
-use crate::schema::usage::{self, MemberTemplate, SetTemplate, occurrence_of, split_target};
+use crate::schema::usage::{self, MemberTemplate, SetTemplate};
 use crate::text::{Quoted, alternatives, suggestion};
 use foldhash::{HashMap, HashSet};
 
@@ -135,58 +134,13 @@ impl<'m> Checker<'m> {
     }
 
     fn object(&mut self, object: Instance<'m>) {
-        let scope = self.scope;
-        for (name, templates) in object
-            .property_sets()
-            .into_iter()
-            .filter_map(|it| scope.templates(it))
-        {
-            let mut targets = templates
-                .iter()
-                .flat_map(|template| &template.targets)
-                .peekable();
-            if targets.peek().is_some() && !targets.any(|target| applies(target, object)) {
-                let sentence = misplaced(templates[0]);
+        let sets = object.property_sets().into_iter();
+        for name in sets.filter_map(Instance::name).filter(|it| is_reserved(it)) {
+            if let Some(sentence) = placement::lenient_fault(name, object) {
                 self.report(format!("{name}.ApplicableEntity"), object, sentence);
             }
         }
     }
-}
-
-/// What is said of an object that has a set which is not for it.
-pub(in crate::check) fn misplaced(template: &SetTemplate) -> String {
-    let (name, wanted) = (template.name, alternatives(&template.targets));
-    format!("it has {name}, which applies only to {wanted}; rename that set, or move it")
-}
-
-/// A set for an occurrence serves its type too, and the other way round.
-fn applies(target: &str, object: Instance<'_>) -> bool {
-    let (name, literal) = split_target(target);
-    let release = object.model.release();
-    // IFC2X3 has no IfcPump, only an IfcPumpType for an IfcFlowMovingDevice.
-    let named = release
-        .entity(name)
-        .or_else(|| release.entity(&format!("{name}Type")));
-    let wanted: Vec<Entity> = named
-        .into_iter()
-        .chain(named.and_then(occurrence_of))
-        .collect();
-    let own = [Some(object), object.type_object()]
-        .into_iter()
-        .flatten()
-        .map(Instance::entity);
-    let mut own = own
-        .flat_map(|entity| [Some(entity), occurrence_of(entity)])
-        .flatten();
-    let is_of_entity = own.any(|entity| {
-        wanted
-            .iter()
-            .any(|wanted| release.tables().is_a(entity.id, wanted.id))
-    });
-    // A performance history holds the sets of the element that it is the history of.
-    object.is_a("IfcPerformanceHistory")
-        || named.is_none()
-        || is_of_entity && literal.is_none_or(|literal| may_be(object, literal))
 }
 
 /// What the member must be and is not, if anything.
