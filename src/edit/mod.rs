@@ -4,6 +4,7 @@
 //! |---|---|
 //! | `value`, `serialized`, `attributes` | what a user gives, and checking it against the schema; new instances |
 //! | `properties`, `property_value`, `unsharing` | setting one object's property, and nobody else's |
+//! | `set_structs`, `from_si` | the same for each field of a struct, whose measures are in SI |
 //! | `relating`, `project`, `si_units` | aggregating, containing, nesting, typing and grouping; a new project, and its units |
 //! | `ports`, `constituents`, `classifying` | adding and connecting ports; an object's materials and codes |
 //! | `removal`, `placements` | removing an object with what only it uses, and leaving others in place |
@@ -21,6 +22,7 @@ mod classifying;
 mod closure;
 mod constituents;
 mod extract;
+mod from_si;
 mod import;
 mod placements;
 mod ports;
@@ -31,6 +33,7 @@ mod relating;
 mod removal;
 mod roles;
 mod serialized;
+mod set_structs;
 mod si_units;
 mod unsharing;
 mod value;

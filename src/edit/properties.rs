@@ -3,7 +3,7 @@
 //! A property is found by its path: its place among the members of the set, and then of each complex
 //! property on the way. Copies have their members in the same order, so a path survives unsharing.
 
-use super::property_value::{Content, Precedent};
+use super::property_value::{Content, Given, Precedent};
 use super::roles::Kind;
 use super::value::{NewValue, misfit};
 use crate::error::{Error, ErrorKind, Result};
@@ -18,10 +18,29 @@ type Path = Vec<usize>;
 
 /// The property that is meant.
 #[derive(Clone, Copy)]
-struct Address<'a> {
-    object: u32,
-    set: &'a str,
-    name: &'a str,
+pub(super) struct Address<'a> {
+    pub object: u32,
+    pub set: &'a str,
+    /// The whole name, such as `Outer.Inner`.
+    pub name: &'a str,
+    /// The complex properties to make around it if they are missing, outermost first. Their names
+    /// and dots are the start of `name`.
+    pub holders: &'a [Holder],
+}
+
+/// A complex property or quantity.
+#[derive(Clone)]
+pub(super) struct Holder {
+    pub name: String,
+    pub usage: &'static str,
+}
+
+/// A complex property that a new member needs around it.
+#[derive(Clone, Copy)]
+enum Outer<'a> {
+    /// One like this one of the type's.
+    Like(u32),
+    New(&'a Holder),
 }
 
 impl Model {
@@ -58,7 +77,7 @@ impl Model {
         value: impl Into<NewValue>,
     ) -> Result<()> {
         let address = self.address(object.into(), set, name)?;
-        let value = value.into().with_literals_as_text(self.tables);
+        let value = Given::AsStored(value.into().with_literals_as_text(self.tables));
         self.atomically(|model| model.set_at(address, &value))
             .map_err(|error| self.about("set", address, error))
     }
@@ -88,7 +107,12 @@ impl Model {
             .map_err(|error| self.about("remove", address, error))
     }
 
-    fn address<'a>(&self, object: Id, set: &'a str, name: &'a str) -> Result<Address<'a>> {
+    pub(super) fn address<'a>(
+        &self,
+        object: Id,
+        set: &'a str,
+        name: &'a str,
+    ) -> Result<Address<'a>> {
         let object = self.present(object)?;
         if self.role(object.index).kind != Kind::Object && !object.is_material_or_profile() {
             let message = format!(
@@ -100,11 +124,14 @@ impl Model {
             object: object.index,
             set,
             name,
+            holders: &[],
         })
     }
 
-    fn about(&self, verb: &str, address: Address<'_>, error: Error) -> Error {
-        let Address { object, set, name } = address;
+    pub(super) fn about(&self, verb: &str, address: Address<'_>, error: Error) -> Error {
+        let Address {
+            object, set, name, ..
+        } = address;
         let name = format!("{set}.{name}");
         error.prefixed(format_args!(
             "cannot {verb} {} of {}",
@@ -125,7 +152,7 @@ impl Model {
             .collect()
     }
 
-    fn set_at(&mut self, address: Address<'_>, value: &NewValue) -> Result<()> {
+    pub(super) fn set_at(&mut self, address: Address<'_>, value: &Given) -> Result<()> {
         let sets = self.sets_at(address)?;
         let mut is_found = false;
         for mut set in sets.iter().copied() {
@@ -149,18 +176,21 @@ impl Model {
         set.members_position().is_none() && set.property_position(name).is_some()
     }
 
-    fn set_in_predefined(
-        &mut self,
-        address: Address<'_>,
-        set: u32,
-        value: &NewValue,
-    ) -> Result<()> {
+    fn set_in_predefined(&mut self, address: Address<'_>, set: u32, given: &Given) -> Result<()> {
         let entity = self.at(set).entity();
         let attribute = entity.attribute_or_error(address.name)?;
+        let (Given::AsStored(value) | Given::Plain(value)) = given else {
+            return Err(misfit(format!(
+                "it is an attribute of {entity}, and no range or table"
+            )));
+        };
         if *value == NewValue::Unset && !attribute.is_optional() {
             return Err(misfit(format!("it is a mandatory attribute of {entity}")));
         }
-        let fields = self.encode_fields(entity, &[(address.name, value.clone())])?;
+        let attributes = vec![(attribute.name(), value.clone())];
+        let content =
+            self.in_file_units(given, address.object, None, Content { entity, attributes })?;
+        let fields = self.encode_fields(entity, &content.attributes)?;
         let set = self.own_set(address.object, set);
         self.overwrite(set, &[attribute.position], &fields)
     }
@@ -171,7 +201,7 @@ impl Model {
         address: Address<'_>,
         set: u32,
         path: &Path,
-        value: &NewValue,
+        value: &Given,
     ) -> Result<u32> {
         let present = self.at(path
             .iter()
@@ -181,13 +211,9 @@ impl Model {
                 "it is a complex property; name a member, as in Outer.Inner".into(),
             ));
         }
-        let precedent = Precedent {
-            model: self,
-            present: Some(present),
-            template: self.template(address),
-            is_quantity: present.is_a("IfcPhysicalQuantity"),
-        };
-        let content = precedent.content(value)?;
+        let (present, is_quantity) = (present.index, present.is_a("IfcPhysicalQuantity"));
+        let content = self.content_for(address, Some(present), is_quantity, value)?;
+        let present = self.at(present);
         let fields = self.encode_fields(content.entity, &content.attributes)?;
         let positions = positions(&content);
         let is_same_kind = content.entity == present.entity();
@@ -208,6 +234,23 @@ impl Model {
             self.sweep([member])?;
         }
         Ok(set)
+    }
+
+    fn content_for(
+        &mut self,
+        address: Address<'_>,
+        present: Option<u32>,
+        is_quantity: bool,
+        given: &Given,
+    ) -> Result<Content> {
+        let precedent = Precedent {
+            model: self,
+            present: present.map(|index| self.at(index)),
+            template: self.template(address),
+            is_quantity,
+        };
+        let content = precedent.content_of(given)?;
+        self.in_file_units(given, address.object, present, content)
     }
 
     /// Unshares all on the path but its end. Returns the last holder, and that member.
@@ -252,7 +295,7 @@ impl Model {
     }
 
     /// Adds a property that none of the object's own `sets` has.
-    fn add_property(&mut self, address: Address<'_>, sets: &[u32], value: &NewValue) -> Result<()> {
+    fn add_property(&mut self, address: Address<'_>, sets: &[u32], value: &Given) -> Result<()> {
         let inherited = self.inherited(address)?;
         if inherited.is_none() && (address.set.is_empty() || address.name.is_empty()) {
             return Err(Error::new(
@@ -275,16 +318,23 @@ impl Model {
         let chain = chain.get(1..).unwrap_or_default();
         let like = chain.last().copied();
         let like = like.filter(|it| self.at(*it).is_a("IfcPhysicalQuantity") == is_quantity);
-        let precedent = Precedent {
-            model: self,
-            present: like.map(|index| self.at(index)),
-            template: self.template(address),
-            is_quantity,
+        let content = self.content_for(address, like, is_quantity, value)?;
+        let (outer, name) = match like {
+            Some(_) => (
+                Vec::from_iter(chain[..chain.len() - 1].iter().copied().map(Outer::Like)),
+                address.name,
+            ),
+            None => {
+                let start: usize = address.holders.iter().map(|it| it.name.len() + 1).sum();
+                (
+                    Vec::from_iter(address.holders.iter().map(Outer::New)),
+                    &address.name[start..],
+                )
+            }
         };
-        let content = precedent.content(value)?;
-        let mut member = self.make_like(like, address.name, content)?;
-        // A member of the type's complex property needs one like that around it.
-        let mut outer = like.map_or(&[][..], |_| &chain[..chain.len() - 1]);
+        let mut member = self.make_like(like, name, content)?;
+        // Those that the object has already take the member, and the rest are made around it.
+        let mut outer = &outer[..];
         let mut holder = own_set.map(|set| self.own_set(address.object, set));
         while let (Some(own), [next, rest @ ..]) = (holder, outer)
             && let Some(found) = self.complex_named_like(own, *next)
@@ -293,7 +343,7 @@ impl Model {
             outer = rest;
         }
         for complex in outer.iter().rev() {
-            member = self.copy_around(*complex, member);
+            member = self.make_around(*complex, member, is_quantity)?;
         }
         match holder.and_then(|it| Some((it, self.at(it).members_position()?))) {
             Some((holder, position)) => self.add_member(holder, position, member),
@@ -332,19 +382,42 @@ impl Model {
         sets.any(|set| set.name() == Some(address.set) && set.is_a("IfcElementQuantity"))
     }
 
-    fn complex_named_like(&self, holder: u32, other: u32) -> Option<u32> {
+    fn complex_named_like(&self, holder: u32, outer: Outer<'_>) -> Option<u32> {
+        let name = match outer {
+            Outer::Like(other) => self.at(other).name(),
+            Outer::New(new) => Some(&*new.name),
+        };
         self.members_of(holder).into_iter().find(|member| {
             let member = self.at(*member);
-            member.name() == self.at(other).name() && member.members_position().is_some()
+            member.name() == name && member.members_position().is_some()
         })
     }
 
-    /// A copy of a complex property that has one member.
-    fn copy_around(&mut self, complex: u32, member: u32) -> u32 {
-        let position = self.at(complex).members_position().unwrap_or_default();
-        let copy = self.duplicate(complex, &[(position, Stored::UNSET)]);
-        self.add_member(copy, position, member);
-        copy
+    /// A complex property that has one member.
+    fn make_around(&mut self, outer: Outer<'_>, member: u32, is_quantity: bool) -> Result<u32> {
+        let Holder { name, usage } = match outer {
+            Outer::New(new) => new,
+            Outer::Like(complex) => {
+                let position = self.at(complex).members_position().unwrap_or_default();
+                let copy = self.duplicate(complex, &[(position, Stored::UNSET)]);
+                self.add_member(copy, position, member);
+                return Ok(copy);
+            }
+        };
+        let (entity, usage_attribute, members) = match is_quantity {
+            true => (
+                "IfcPhysicalComplexQuantity",
+                "Discrimination",
+                "HasQuantities",
+            ),
+            false => ("IfcComplexProperty", "UsageName", "HasProperties"),
+        };
+        let attributes = [
+            ("Name", name.into()),
+            (usage_attribute, (*usage).into()),
+            (members, [NewValue::at(member)].into()),
+        ];
+        self.make(entity, &attributes)
     }
 
     fn add_set(&mut self, address: Address<'_>, is_quantity: bool, member: u32) -> Result<()> {
@@ -438,7 +511,7 @@ impl Model {
         for mut set in self.sets_at(address)? {
             if self.is_attribute_of(set, address.name) {
                 is_found = true;
-                self.set_in_predefined(address, set, &NewValue::Unset)?;
+                self.set_in_predefined(address, set, &Given::AsStored(NewValue::Unset))?;
             }
             while self.is_live(set)
                 && let Some(path) = paths(self.at(set), address.name).pop()

@@ -17,6 +17,7 @@ const SINGLE: &str = "IfcPropertySingleValue";
 const ENUMERATED: &str = "IfcPropertyEnumeratedValue";
 const LIST: &str = "IfcPropertyListValue";
 const BOUNDED: &str = "IfcPropertyBoundedValue";
+const TABLE: &str = "IfcPropertyTableValue";
 const REFERENCE: &str = "IfcPropertyReferenceValue";
 
 /// In the order in which a list gives them. IFC2X3 has no set point.
@@ -25,6 +26,17 @@ const BOUNDS: [&str; 3] = ["LowerBoundValue", "UpperBoundValue", "SetPointValue"
 /// The position of the number in every simple quantity.
 const AMOUNT: usize = 3;
 
+/// What a property is to be given.
+pub(super) enum Given {
+    /// With numbers as the file is to have them.
+    AsStored(NewValue),
+    /// The others are from a struct, so their numbers are in SI, and their form is not open to choice.
+    Plain(NewValue),
+    /// The lower bound, the upper bound and the set point.
+    Range([NewValue; 3]),
+    Table(Vec<NewValue>, Vec<NewValue>),
+}
+
 /// The attributes of a property that hold its value.
 pub(super) struct Content {
     pub entity: Entity,
@@ -32,6 +44,7 @@ pub(super) struct Content {
 }
 
 /// What is known of a property before it gets its value.
+#[derive(Clone, Copy)]
 pub(super) struct Precedent<'m> {
     pub model: &'m Model,
     /// The object's own, or its type's.
@@ -41,7 +54,88 @@ pub(super) struct Precedent<'m> {
 }
 
 impl Precedent<'_> {
-    pub fn content(&self, value: &NewValue) -> Result<Content> {
+    pub fn content_of(mut self, given: &Given) -> Result<Content> {
+        if let Given::AsStored(value) = given {
+            return self.content(value);
+        }
+        // A struct's value replaces a member that is not of the standard's kind.
+        let standard = self.template.and_then(|it| it.entity(self.release()));
+        self.present = self
+            .present
+            .filter(|it| standard.is_none_or(|entity| entity == it.entity()));
+        let form = self.stated_entities().next().map(Entity::name);
+        match given {
+            Given::Range(_) | Given::Table(..) if self.is_quantity => {
+                Err(misfit("a quantity is one number".into()))
+            }
+            Given::Range(values) => self.range(values),
+            Given::Table(defining, defined) => self.table(defining, defined),
+            Given::Plain(NewValue::List(rows)) if rows.is_empty() && form == Some(TABLE) => {
+                self.table(&[], &[])
+            }
+            _ if form == Some(BOUNDED) => Err(misfit(
+                "it is a range, so its field must be a Bounded".into(),
+            )),
+            _ if form == Some(TABLE) => Err(misfit(
+                "it is a table, so its field must be a Vec of pairs".into(),
+            )),
+            // One value of a type such as IfcComplexNumber is itself a list.
+            Given::Plain(list @ NewValue::List(_))
+                if form == Some(SINGLE)
+                    && let Some(name) = self.list_type() =>
+            {
+                self.content(&NewValue::typed(name, list.clone()))
+            }
+            Given::Plain(value) | Given::AsStored(value) => self.content(value),
+        }
+    }
+
+    /// The type of its value, if that is an aggregate.
+    fn list_type(&self) -> Option<&'static str> {
+        let name = self
+            .template
+            .and_then(|it| it.value_type)
+            .or(self.present_type())?;
+        let tables = self.model.tables;
+        tables
+            .aggregate(tables.ty(tables.find_type(name)?))
+            .map(|_| name)
+    }
+
+    fn range(&self, values: &[NewValue; 3]) -> Result<Content> {
+        if self.release() == Release::Ifc2x3 && values[2] != NewValue::Unset {
+            return Err(misfit(
+                "a range has no set point in IFC2X3; leave that None".into(),
+            ));
+        }
+        let entity = self.release().entity_or_error(BOUNDED)?;
+        let attributes = self.bounds(entity, &NewValue::List(values.to_vec()))?;
+        Ok(self.with_unit(entity, attributes))
+    }
+
+    fn table(&self, defining: &[NewValue], defined: &[NewValue]) -> Result<Content> {
+        let present = |name| self.present.filter(|it| it.is_a(TABLE))?.get(name);
+        let standard = self
+            .template
+            .map_or([None; 2], |it| [it.value_type, it.detail]);
+        let mut attributes = Vec::new();
+        for (values, standard, [column, unit]) in [
+            (defining, standard[0], ["DefiningValues", "DefiningUnit"]),
+            (defined, standard[1], ["DefinedValues", "DefinedUnit"]),
+        ] {
+            let present_type = match present(column).and_then(|it| it.as_list()?.next()) {
+                Some(Value::Typed(first)) => Some(first.type_name()),
+                _ => None,
+            };
+            let values = self.typed_as(values, standard, present_type)?;
+            attributes.push((column, Some(values).filter(|it| !it.is_empty()).into()));
+            attributes.push((unit, present(unit).and_then(|it| it.as_instance()).into()));
+        }
+        let entity = self.release().entity_or_error(TABLE)?;
+        Ok(Content { entity, attributes })
+    }
+
+    fn content(&self, value: &NewValue) -> Result<Content> {
         if self.is_quantity {
             return self.quantity(value);
         }
@@ -52,13 +146,17 @@ impl Precedent<'_> {
             single => std::slice::from_ref(single),
         };
         let list = |items: Vec<_>| Some(items).filter(|items| !items.is_empty()).into();
-        let mut attributes = match entity.name() {
+        let attributes = match entity.name() {
             REFERENCE => vec![("PropertyReference", value.clone())],
             ENUMERATED => vec![("EnumerationValues", list(self.chosen(items)?))],
             LIST => vec![("ListValues", list(self.typed(items)?))],
             BOUNDED => self.bounds(entity, value)?,
             _ => vec![("NominalValue", self.typed(items)?.pop().into())],
         };
+        Ok(self.with_unit(entity, attributes))
+    }
+
+    fn with_unit(&self, entity: Entity, mut attributes: Vec<(&'static str, NewValue)>) -> Content {
         if entity
             .attributes()
             .any(|attribute| attribute.name() == "Unit")
@@ -66,7 +164,7 @@ impl Precedent<'_> {
             let unit = self.unit_for(attributes.iter().find_map(|(_, value)| type_of(value)));
             attributes.push(("Unit", unit));
         }
-        Ok(Content { entity, attributes })
+        Content { entity, attributes }
     }
 
     fn release(&self) -> Release {
@@ -100,11 +198,7 @@ impl Precedent<'_> {
         if let Some(entity) = self.stated_entities().find(can_hold) {
             return Ok(entity);
         }
-        if self
-            .present
-            .is_some_and(|it| it.is_a("IfcPropertyTableValue"))
-            && type_of(value).is_none()
-        {
+        if self.present.is_some_and(|it| it.is_a(TABLE)) && type_of(value).is_none() {
             return Err(misfit(
                 "it is a table; change it with set_attribute, or remove it first".into(),
             ));
@@ -138,6 +232,16 @@ impl Precedent<'_> {
 
     /// The values, all with one type.
     fn typed(&self, values: &[NewValue]) -> Result<Vec<NewValue>> {
+        let standard = self.template.and_then(|template| template.value_type);
+        self.typed_as(values, standard, self.present_type())
+    }
+
+    fn typed_as(
+        &self,
+        values: &[NewValue],
+        standard: Option<&str>,
+        present: Option<&str>,
+    ) -> Result<Vec<NewValue>> {
         let set = || values.iter().filter(|value| **value != NewValue::Unset);
         let Some(first) = set().next() else {
             return Ok(values.to_vec());
@@ -148,22 +252,19 @@ impl Precedent<'_> {
             |name: &&str| shape_of(name).is_some_and(|shape| set().all(|it| it.suits(shape)));
         if let NewValue::Text(text) = first
             && parse_real(text).is_some()
-            && let Some(name) = self
-                .present_type()
-                .filter(|name| shape_of(name).is_some_and(Shape::is_real))
+            && let Some(name) = present.filter(|name| shape_of(name).is_some_and(Shape::is_real))
             && self.template.is_none()
         {
             return Err(misfit(format!(
                 "it is an {name}, so give the number {text} and not its text"
             )));
         }
-        let standard = self.template.and_then(|template| template.value_type);
         let name = set()
             .find_map(type_of)
             .or(standard.filter(|name| {
                 shape_of(name).is_some_and(|shape| !matches!(shape, Shape::Select(_)))
             }))
-            .or(self.present_type().filter(suits_all))
+            .or(present.filter(suits_all))
             .or_else(|| set().filter_map(NewValue::plain_type).find(suits_all))
             .or(first.plain_type())
             .ok_or_else(|| misfit("a property's list holds only plain values".into()))?;
@@ -313,7 +414,7 @@ impl Precedent<'_> {
 }
 
 /// The type that the value names, or that the first of its items does.
-fn type_of(value: &NewValue) -> Option<&str> {
+pub(super) fn type_of(value: &NewValue) -> Option<&str> {
     match value {
         NewValue::Typed(name, _) => Some(name),
         NewValue::List(items) => items.iter().find_map(type_of),

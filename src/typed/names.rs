@@ -1,5 +1,7 @@
 //! Matching the names that Serde gives with those of the schema.
 
+use crate::error::{Error, ErrorKind};
+use crate::text::Quoted;
 use std::sync::atomic::{AtomicU16, Ordering::Relaxed};
 
 /// Names that early addenda and editions spelt otherwise, with the spelling that the generated types have.
@@ -91,6 +93,14 @@ fn snake_case(name: &str) -> String {
 fn capitalised(word: &str) -> String {
     let (first, rest) = word.split_at(word.len().min(1));
     first.to_ascii_uppercase() + rest
+}
+
+/// For a field that matches two properties, and neither exactly.
+pub(crate) fn ambiguous_field(field: &str, one: &str, other: &str) -> Error {
+    let (one, other) = (Quoted(one), Quoted(other));
+    let message =
+        format!("the field {field} could be {one} or {other}; say which with #[serde(rename)]");
+    Error::new(ErrorKind::Usage, message)
 }
 
 /// The allowed names, for a message.

@@ -7,7 +7,7 @@ pub(super) mod occurrences;
 pub(crate) mod placement;
 mod ports;
 pub(crate) mod predefined;
-pub(super) mod sets;
+pub(crate) mod sets;
 
 use super::{Finding, FindingKind, Validation};
 use crate::model::{Instance, Model};

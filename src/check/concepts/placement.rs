@@ -8,9 +8,32 @@ use crate::model::Instance;
 use crate::schema::usage::{self, SetTemplate, occurrence_of, split_target};
 use crate::schema::{Entity, Release, TypeKind};
 use crate::text::{Quoted, alternatives};
+use std::fmt;
+
+/// Why an object may not have a set.
+pub(crate) struct Misplacement {
+    set: &'static str,
+    /// Such as "applies only to IfcPump".
+    pub reason: String,
+    /// Whether the entity is right, and only its predefined type is not.
+    pub is_of_predefined_type: bool,
+    /// What to do if it has the set all the same.
+    advice: &'static str,
+}
+
+/// The sentence of a finding.
+impl fmt::Display for Misplacement {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(
+            f,
+            "it has {}, which {}; {}",
+            self.set, self.reason, self.advice
+        )
+    }
+}
 
 /// Why the object may not have a set of this name, by the concept check.
-pub(crate) fn lenient_fault(set: &str, object: Instance<'_>) -> Option<String> {
+pub(crate) fn lenient_fault(set: &str, object: Instance<'_>) -> Option<Misplacement> {
     let templates = usage::templates_named(object.model.release(), set);
     let mut targets = templates.iter().flat_map(|it| &it.targets).peekable();
     let is_misplaced = targets.peek().is_some() && !targets.any(|it| applies(it, object));
@@ -18,7 +41,7 @@ pub(crate) fn lenient_fault(set: &str, object: Instance<'_>) -> Option<String> {
 }
 
 /// The same by the rules. It is at fault only if it fits none of the templates.
-pub(crate) fn strict_fault(set: &str, object: Instance<'_>) -> Option<String> {
+pub(crate) fn strict_fault(set: &str, object: Instance<'_>) -> Option<Misplacement> {
     let templates = usage::templates_named(object.model.release(), set).into_iter();
     let faults: Option<Vec<_>> = templates
         .map(|it| strict_fault_against(it, object))
@@ -26,10 +49,13 @@ pub(crate) fn strict_fault(set: &str, object: Instance<'_>) -> Option<String> {
     faults?.into_iter().next()
 }
 
-/// What is said of an object that has a set which is not for it.
-fn misplaced(template: &SetTemplate) -> String {
-    let (name, wanted) = (template.name, alternatives(&template.targets));
-    format!("it has {name}, which applies only to {wanted}; rename that set, or move it")
+fn misplaced(template: &SetTemplate) -> Misplacement {
+    Misplacement {
+        set: template.name,
+        reason: format!("applies only to {}", alternatives(&template.targets)),
+        is_of_predefined_type: false,
+        advice: "rename that set, or move it",
+    }
 }
 
 /// A set for an occurrence serves its type too, and the other way round.
@@ -62,7 +88,7 @@ fn applies(target: &str, object: Instance<'_>) -> bool {
         || is_of_entity && literal.is_none_or(|literal| may_be(object, literal))
 }
 
-fn strict_fault_against(template: &SetTemplate, object: Instance<'_>) -> Option<String> {
+fn strict_fault_against(template: &SetTemplate, object: Instance<'_>) -> Option<Misplacement> {
     let (name, release) = (template.name, object.model.release());
     let targets = template.targets.iter().map(|it| split_target(it));
     // Borrowed templates name entities that the release lacks.
@@ -85,14 +111,23 @@ fn strict_fault_against(template: &SetTemplate, object: Instance<'_>) -> Option<
                 alternatives(&wanted),
                 found.map_or("not set".into(), |it| Quoted(it).to_string()),
             );
-            return Some(format!(
-                "it has {name}, which applies only to the predefined type {wanted}, and its own is {found}; change that, or rename the set"
-            ));
+            return Some(Misplacement {
+                set: name,
+                reason: format!(
+                    "applies only to the predefined type {wanted}, and its own is {found}"
+                ),
+                is_of_predefined_type: true,
+                advice: "change that, or rename the set",
+            });
         }
     }
     // The rule's table for IFC2X3 does not say which sets are for occurrences alone.
-    (release != Release::Ifc2x3 && template.is_for_occurrences && object.is_a("IfcTypeObject")).then(|| {
-        format!("it has {name}, which is only for occurrences; move that set to the objects of this type")
+    let is_kept_from_types = release != Release::Ifc2x3 && template.is_for_occurrences;
+    (is_kept_from_types && object.is_a("IfcTypeObject")).then(|| Misplacement {
+        set: name,
+        reason: "is only for occurrences".into(),
+        is_of_predefined_type: false,
+        advice: "move that set to the objects of this type",
     })
 }
 

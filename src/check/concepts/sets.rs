@@ -49,12 +49,7 @@ struct Checker<'m> {
 
 pub(in crate::check) fn findings(model: &Model, scope: Scope) -> Vec<Finding> {
     let instances_of = |entity| model.instances_of(entity).into_iter().flatten();
-    let mut checker = Checker {
-        scope,
-        findings: Vec::new(),
-        suggestions: HashMap::default(),
-        checked: HashSet::default(),
-    };
+    let mut checker = Checker::new(scope);
     for set in instances_of("IfcPropertySet").chain(instances_of("IfcElementQuantity")) {
         checker.set(set);
     }
@@ -65,7 +60,29 @@ pub(in crate::check) fn findings(model: &Model, scope: Scope) -> Vec<Finding> {
     checker.findings
 }
 
+/// What is wrong with the name and the members of those sets of an object, and of its type, that
+/// have this name.
+pub(crate) fn findings_in(object: Instance<'_>, name: &str) -> Vec<Finding> {
+    let mut checker = Checker::new(Scope::Concepts);
+    let owners = [Some(object), object.type_object()].into_iter().flatten();
+    for set in owners.flat_map(Instance::property_sets) {
+        if set.name() == Some(name) {
+            checker.set(set);
+        }
+    }
+    checker.findings
+}
+
 impl<'m> Checker<'m> {
+    fn new(scope: Scope) -> Self {
+        Self {
+            scope,
+            findings: Vec::new(),
+            suggestions: HashMap::default(),
+            checked: HashSet::default(),
+        }
+    }
+
     fn report(&mut self, rule: String, instance: Instance<'m>, sentence: String) {
         self.findings.push(Finding::new(
             FindingKind::PropertySet,
@@ -86,7 +103,11 @@ impl<'m> Checker<'m> {
         if templates.iter().any(|template| template.members.is_empty()) {
             return;
         }
-        for member in [set.targets("HasProperties"), set.targets("Quantities")].concat() {
+        for member in set
+            .members_position()
+            .into_iter()
+            .flat_map(|at| set.targets_at(at))
+        {
             if self.checked.insert((name, member.index)) {
                 self.member(member, name, &templates);
             }
@@ -136,8 +157,12 @@ impl<'m> Checker<'m> {
     fn object(&mut self, object: Instance<'m>) {
         let sets = object.property_sets().into_iter();
         for name in sets.filter_map(Instance::name).filter(|it| is_reserved(it)) {
-            if let Some(sentence) = placement::lenient_fault(name, object) {
-                self.report(format!("{name}.ApplicableEntity"), object, sentence);
+            if let Some(fault) = placement::lenient_fault(name, object) {
+                self.report(
+                    format!("{name}.ApplicableEntity"),
+                    object,
+                    fault.to_string(),
+                );
             }
         }
     }

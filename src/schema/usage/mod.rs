@@ -37,7 +37,6 @@ pub(crate) struct SetTemplate {
     /// Each an entity, perhaps with a slash and a predefined type.
     pub targets: Vec<&'static str>,
     /// Whether the standard keeps it from types.
-    #[cfg(feature = "normative")]
     pub is_for_occurrences: bool,
     pub members: Vec<MemberTemplate>,
 }
@@ -109,7 +108,6 @@ fn set_templates(table: &'static str) -> Vec<SetTemplate> {
             sets.push(SetTemplate {
                 name,
                 targets: targets.collect(),
-                #[cfg(feature = "normative")]
                 is_for_occurrences: row.get(2) == Some(&"occurrences"),
                 members: Vec::new(),
             });

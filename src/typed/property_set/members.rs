@@ -3,8 +3,8 @@
 use super::reading::{Reader, Reading};
 use crate::error::{Error, ErrorKind, Result};
 use crate::query::{Property, PropertyValue};
-use crate::text::{Printable, Quoted};
-use crate::typed::names::names_match;
+use crate::text::Printable;
+use crate::typed::names::{ambiguous_field, names_match};
 use serde::de::value::BorrowedStrDeserializer;
 use serde::de::{DeserializeSeed, MapAccess};
 use std::rc::Rc;
@@ -159,13 +159,7 @@ fn choose<'p>(
     };
     match alike.find(|other| other.name != last.name) {
         None => Ok(Some(*last)),
-        Some(other) => {
-            let (one, other) = (Quoted(other.name), Quoted(last.name));
-            let message = format!(
-                "the field {field} could be {one} or {other}; say which with #[serde(rename)]"
-            );
-            Err(Error::new(ErrorKind::Usage, message))
-        }
+        Some(other) => Err(ambiguous_field(field, other.name, last.name)),
     }
 }
 
