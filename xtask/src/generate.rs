@@ -156,7 +156,13 @@ fn add_types(
 ) -> Result<()> {
     let module = tables.release.module;
     if tables.release.has_types {
-        for (name, source) in emit::typed::sources(tables, &Usage::of(module, usage_files)?)? {
+        let usage = Usage::of(module, usage_files)?;
+        let checks = emit::typed::set_checks(tables, &usage);
+        files.insert(
+            format!("tests/typed/generated/{module}_sets.rs").into(),
+            checks,
+        );
+        for (name, source) in emit::typed::sources(tables, &usage)? {
             files.insert(
                 format!("src/typed/generated/{module}/{name}").into(),
                 source,

@@ -252,10 +252,9 @@ macro_rules! inverses {
 }
 
 /// A strum enum, which Serde sees as a string.
-macro_rules! enumeration {
-    ($name:ident; $($variant:ident $literal:literal)*) => {
-        #[doc = concat!("The enumeration `", stringify!($name), "`.")]
-        /// It prints as the XSD spells it, parses in any letter case, and sorts as the schema lists it.
+macro_rules! literals {
+    ($(#[$doc:meta])* $name:ident; $($variant:ident $literal:literal)*) => {
+        $(#[$doc])*
         #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
         #[derive(strum::Display, strum::EnumString, strum::EnumIter)]
         #[strum(ascii_case_insensitive)]
@@ -263,12 +262,40 @@ macro_rules! enumeration {
         pub enum $name { $(#[doc = $literal] #[strum(serialize = $literal)] $variant,)* }
 
         serde_as_text!($name, ParseLiteral);
+    };
+}
+
+/// An enumeration of the schema.
+macro_rules! enumeration {
+    ($name:ident; $($literals:tt)*) => {
+        literals! {
+            #[doc = concat!("The enumeration `", stringify!($name), "`.")]
+            /// It prints as the XSD spells it, parses in any letter case, and sorts as the schema lists it.
+            $name; $($literals)*
+        }
 
         impl SealedValue for $name {
             const SCHEMA_ENUMERATION: Option<&'static str> = Some(stringify!($name));
         }
     };
 }
+
+/// The values that an enumerated member of a standard set may have.
+#[cfg(feature = "sets")]
+macro_rules! set_enumeration {
+    ($name:ident; $($literals:tt)*) => {
+        literals! {
+            /// The values of an enumerated property. They print as the standard spells them, and
+            /// parse in any letter case.
+            $name; $($literals)*
+        }
+
+        impl SealedValue for $name {}
+    };
+}
+
+#[cfg(feature = "sets")]
+pub(crate) use set_enumeration;
 
 /// The right names of variants that were released under wrong ones.
 ///
@@ -368,6 +395,6 @@ macro_rules! select_subtypes {
 }
 
 pub(crate) use {
-    accessors, entity, enumeration, group, inverses, record, respellings, select_references,
+    accessors, entity, enumeration, group, inverses, literals, record, respellings, select_references,
     select_subtypes, select_values, within,
 };

@@ -7,6 +7,8 @@ mod entities;
 mod groups;
 pub mod inverses;
 mod records;
+#[cfg(feature = "sets")]
+pub mod sets;
 mod types;
 
 pub use entities::*;

@@ -2,18 +2,19 @@
 //!
 //! `entities` and `types` work out from the schema what the module has, as the values of `items`,
 //! and `print` turns those into text. `names` gives the Rust spelling of each EXPRESS name.
-//! `builders` writes the file of that feature.
+//! `builders` and `sets` each write the file of that feature.
 
 mod builders;
 mod entities;
 mod items;
 mod names;
 mod print;
+mod sets;
 mod types;
 
 use super::banner;
 use crate::tables::Tables;
-use crate::usage::parsed::Usage;
+use crate::usage::parsed::{Set, Usage};
 use anyhow::Result;
 use std::collections::BTreeSet;
 
@@ -59,6 +60,24 @@ pub fn sources<'a>(tables: &Tables<'a>, usage: &Usage<'a>) -> Result<Vec<(&'stat
             file(&format!("{INVERSES_DOC}{IMPORTS}"), print::all(inverses)),
         ),
         ("records.rs", file(RECORDS_HEAD, print::all(records))),
+        (
+            "sets.rs",
+            file(sets::HEAD, sets::source(tables, &usage.sets)?),
+        ),
         ("types.rs", file(IMPORTS, print::all(types))),
     ])
+}
+
+/// An expression for the tests: an array that has the function `check` for the struct of each set.
+pub fn set_checks(tables: &Tables<'_>, usage: &Usage<'_>) -> String {
+    let module = tables.release.module;
+    let entry = |set: &Set<'_>| {
+        let (name, ty) = (set.name, sets::rust_name(set.name));
+        format!("    ({name:?}, check::<ifcxml::{module}::sets::{ty}>),\n")
+    };
+    let entries = String::from_iter(sets::with_members(&usage.sets).map(entry));
+    format!(
+        "{}[\n{entries}]\n",
+        banner("the templates of the standard sets")
+    )
 }

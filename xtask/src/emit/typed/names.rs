@@ -1,33 +1,54 @@
-//! Rust names for EXPRESS ones. These are public API, so `words.txt` may grow only in ways that change none.
+//! Rust names for EXPRESS ones. These are public API, so the lists of words may grow only in ways
+//! that change none.
 
 use heck::{ToSnakeCase, ToUpperCamelCase};
 use std::collections::HashSet;
 use std::sync::LazyLock;
 
-static WORDS: LazyLock<HashSet<&str>> =
+type Words = HashSet<&'static str>;
+
+static WORDS: LazyLock<Words> =
     LazyLock::new(|| include_str!("words.txt").split_whitespace().collect());
 
+/// The sets' literals have more words, which would change how some of the schemas' are split.
+static SET_WORDS: LazyLock<Words> = LazyLock::new(|| {
+    let more = include_str!("set_words.txt").split_whitespace();
+    WORDS.iter().copied().chain(more).collect()
+});
+
 /// The fewest known words that make up `text`, longer ones first.
-fn split(text: &str) -> Option<Vec<&str>> {
+fn split<'t>(text: &'t str, words: &Words) -> Option<Vec<&'t str>> {
     if text.is_empty() {
         return Some(Vec::new());
     }
     // `min_by_key` keeps the first of equals, so the longest first word wins a tie.
     let starts = (1..=text.len())
         .rev()
-        .filter(|length| WORDS.contains(&text[..*length]));
+        .filter(|length| words.contains(&text[..*length]));
     starts
-        .filter_map(|length| Some([vec![&text[..length]], split(&text[length..])?].concat()))
+        .filter_map(|length| Some([vec![&text[..length]], split(&text[length..], words)?].concat()))
         .min_by_key(Vec::len)
 }
 
-/// `INTERNALCOMBUSTION` gives `InternalCombustion`. A part that cannot be split stays one word.
-pub fn variant(literal: &str) -> String {
+/// A part that cannot be split stays one word.
+fn in_words(literal: &str, words: &Words) -> String {
     let literal = literal.to_ascii_lowercase();
-    let words = literal
-        .split('_')
-        .flat_map(|part| split(part).unwrap_or_else(|| vec![part]));
-    words.map(ToUpperCamelCase::to_upper_camel_case).collect()
+    let parts = literal.split(['_', '-']);
+    let parts = parts.flat_map(|part| split(part, words).unwrap_or_else(|| vec![part]));
+    parts.map(ToUpperCamelCase::to_upper_camel_case).collect()
+}
+
+/// `INTERNALCOMBUSTION` gives `InternalCombustion`.
+pub fn variant(literal: &str) -> String {
+    in_words(literal, &WORDS)
+}
+
+/// The same for a property's literal. No name can start with a digit, so `2WAYVALVE` gives `N2WayValve`.
+pub fn set_variant(literal: &str) -> String {
+    let rest = literal.trim_start_matches(|it: char| it.is_ascii_digit());
+    let number = &literal[..literal.len() - rest.len()];
+    let mark = if number.is_empty() { "" } else { "N" };
+    format!("{mark}{number}{}", in_words(rest, &SET_WORDS))
 }
 
 /// The right spelling of a released variant whose words were split wrongly.

@@ -30,6 +30,8 @@ mod entities;
 mod groups;
 pub mod inverses;
 mod records;
+#[cfg(feature = \"sets\")]
+pub mod sets;
 mod types;
 
 pub use entities::*;
@@ -90,7 +92,7 @@ fn facts(f: &mut Formatter<'_>, indent: &str, facts: &Facts<'_>) -> Result {
 }
 
 /// A labelled list as a paragraph of documentation, or nothing if the list is empty.
-fn paragraph(f: &mut Formatter<'_>, indent: &str, label: &str, list: &str) -> Result {
+pub fn paragraph(f: &mut Formatter<'_>, indent: &str, label: &str, list: &str) -> Result {
     if list.is_empty() {
         return Ok(());
     }
