@@ -40,6 +40,7 @@ mod own_rules;
 mod placements;
 mod policy;
 mod projections;
+mod property_sets;
 mod releases;
 mod removing;
 mod repairs;
