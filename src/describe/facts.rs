@@ -107,6 +107,12 @@ pub(super) struct Member {
     pub kind: Option<String>,
     pub r#type: Option<&'static str>,
     pub values: Vec<&'static str>,
+    /// For a table, the type of its second column.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub defined_type: Option<&'static str>,
+    /// Those of a complex property.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub members: Vec<Member>,
 }
 
 #[derive(Clone, Serialize)]

@@ -1,7 +1,7 @@
 //! Gathers the facts about one name in one release.
 
 use super::facts::{Attribute, Description, Inverse, Member, RuleLine, Set};
-use crate::schema::usage::{self, SetTemplate};
+use crate::schema::usage::{self, MemberTemplate, SetTemplate};
 use crate::schema::{self, Entity, Release, Rule, Type, TypeKind};
 use crate::sort;
 
@@ -120,12 +120,6 @@ impl Description {
     }
 
     fn of_set(set: &SetTemplate) -> Self {
-        let member = |member: &usage::MemberTemplate| Member {
-            name: member.name,
-            kind: member.kind.map(str::to_ascii_lowercase),
-            r#type: member.value_type,
-            values: member.values.clone(),
-        };
         let kind = if set.name.starts_with("Qto_") {
             "quantity_set"
         } else {
@@ -135,8 +129,21 @@ impl Description {
             name: set.name,
             kind,
             applies_to: set.targets.clone(),
-            properties: set.members.iter().map(member).collect(),
+            properties: set.members.iter().map(Member::from).collect(),
             ..Self::default()
+        }
+    }
+}
+
+impl From<&MemberTemplate> for Member {
+    fn from(member: &MemberTemplate) -> Self {
+        Self {
+            name: member.name,
+            kind: member.kind.map(str::to_ascii_lowercase),
+            r#type: member.value_type,
+            values: member.values.clone(),
+            defined_type: member.detail.filter(|_| member.kind == Some("TABLE")),
+            members: member.members.iter().map(Self::from).collect(),
         }
     }
 }

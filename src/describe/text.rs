@@ -96,11 +96,13 @@ fn part_row(part: &StandardPart) -> [String; 3] {
 }
 
 fn member_row(found: &Member) -> [String; 4] {
+    let types = Vec::from_iter([found.r#type, found.defined_type].into_iter().flatten());
+    let members = found.members.iter().map(|member| member.name);
     [
         found.name.into(),
         cell(found.kind.as_deref()),
-        cell(found.r#type),
-        found.values.join(", "),
+        types.join(" gives "),
+        Vec::from_iter(found.values.iter().copied().chain(members)).join(", "),
     ]
 }
 
