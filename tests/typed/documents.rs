@@ -161,30 +161,34 @@ const REFUSED: [&str; 9] = [
     "xml/xbim/polygonal-face-tessellation.ifcxml",
 ];
 
-#[test]
-#[ignore = "needs the shared corpus and all features; `.ci/run` runs it"]
-fn the_corpus_survives_the_types() {
+/// Each file of the shared corpus that can be read, by its name.
+pub fn corpus() -> impl Iterator<Item = (String, Model)> {
     let corpus =
         std::path::PathBuf::from(std::env::var_os("IFCXML_SHARED").unwrap()).join("corpus");
     let table = std::fs::read_to_string("conformance/data/expected.tsv").unwrap();
-    let names = table
-        .lines()
-        .filter(|row| row.contains("\tread"))
-        .map(|row| row.split('\t').next().unwrap());
-    let check = |name: &str| {
-        let model = Model::open(corpus.join(name)).unwrap();
-        match model.release().schema_name() {
-            "IFC4" => check_real_model::<AnyEntity>(model, name),
-            #[cfg(feature = "ifc2x3")]
-            "IFC2X3" => check_real_model::<ifcxml::ifc2x3::AnyEntity>(model, name),
-            #[cfg(feature = "ifc4x2")]
-            "IFC4X2" => check_real_model::<ifcxml::ifc4x2::AnyEntity>(model, name),
-            #[cfg(feature = "ifc4x3")]
-            "IFC4X3_ADD2" => check_real_model::<ifcxml::ifc4x3::AnyEntity>(model, name),
-            other => panic!("the types of {other} are not built"),
-        }
+    let rows = table.lines().filter(|row| row.contains("\tread"));
+    let names = Vec::from_iter(rows.map(|row| row.split('\t').next().unwrap().to_owned()));
+    names.into_iter().map(move |name| {
+        let model = Model::open(corpus.join(&name)).unwrap();
+        (name, model)
+    })
+}
+
+#[test]
+#[ignore = "needs the shared corpus and all features; `.ci/run` runs it"]
+fn the_corpus_survives_the_types() {
+    let check = |name: &str, model: Model| match model.release().schema_name() {
+        "IFC4" => check_real_model::<AnyEntity>(model, name),
+        #[cfg(feature = "ifc2x3")]
+        "IFC2X3" => check_real_model::<ifcxml::ifc2x3::AnyEntity>(model, name),
+        #[cfg(feature = "ifc4x2")]
+        "IFC4X2" => check_real_model::<ifcxml::ifc4x2::AnyEntity>(model, name),
+        #[cfg(feature = "ifc4x3")]
+        "IFC4X3_ADD2" => check_real_model::<ifcxml::ifc4x3::AnyEntity>(model, name),
+        other => panic!("the types of {other} are not built"),
     };
-    assert_eq!(Vec::from_iter(names.filter(|name| !check(name))), REFUSED);
+    let refused = corpus().filter_map(|(name, model)| (!check(&name, model)).then_some(name));
+    assert_eq!(Vec::from_iter(refused), REFUSED);
 }
 
 #[test]
