@@ -31,6 +31,8 @@ fn lists_rows_references_and_selects_need_no_conversion_by_hand() -> ifcxml::Res
     let placement = model.add(IfcLocalPlacement::new(axes))?;
     let pump = model.add(IfcPump::new().with_object_placement(placement))?;
     let building = model.add(IfcBuilding::new())?;
+    let project = model.create_project("P", ifcxml::LengthUnit::Metre)?;
+    model.aggregate(project, [building])?;
     model.add(IfcRelContainedInSpatialStructure::new([pump], building))?;
     assert_eq!(
         pump.instance(&model)?.container().unwrap().id(),
@@ -40,6 +42,7 @@ fn lists_rows_references_and_selects_need_no_conversion_by_hand() -> ifcxml::Res
     let points = model.add(IfcCartesianPointList2D::new([[0.0, 0.0], [1.0, 2.5]]))?;
     assert_eq!(model.get(points)?.coord_list.unwrap()[1], [1.0, 2.5]);
     let layer = model.add(IfcMaterialLayer::new(0.1).with_is_ventilated(true))?;
+    model.add(IfcMaterialLayerSet::new([layer]))?;
     assert_eq!(model.get(layer)?.is_ventilated, Some(Logical::True));
     let value = IfcValue::IfcLengthMeasure(2.0);
     let property = model.add(IfcPropertySingleValue::new("a").with_nominal_value(value.clone()))?;
@@ -101,9 +104,33 @@ fn add_gives_ifc2x3_its_owner_history() -> ifcxml::Result<()> {
 
     let mut model = Model::new(Release::Ifc2x3);
     let wall = model.add(IfcWall::new())?;
-    model.add(IfcBuilding::new(IfcElementCompositionEnum::Element))?;
+    let building = model.add(IfcBuilding::new(IfcElementCompositionEnum::Element))?;
+    let project = model.create_project("P", ifcxml::LengthUnit::Metre)?;
+    model.aggregate(project, [building])?;
     assert!(model.get(wall)?.owner_history.is_some());
     assert_eq!(count(&model, "IfcOwnerHistory"), 1);
     assert_sound(&model);
     Ok(())
+}
+
+/// The conformance checks hold that file against the entity pages and another program.
+#[test]
+#[cfg(feature = "sets")]
+fn the_plant_room_example_is_short_and_builds_the_file_in_testdata() {
+    let source = include_str!("../../examples/plant_room.rs");
+    assert!(source.lines().count() <= 90);
+    // Only a field of a set is indented so far.
+    let mut with_some = source.lines().filter(|line| line.contains("Some("));
+    assert!(with_some.all(|line| line.starts_with("        ") && line.contains(": Some(")));
+
+    let without_global_ids = |model: &Model| {
+        let mut text = crate::support::data(model).join("\n");
+        for global_id in model.instances().filter_map(|it| it.global_id()) {
+            text = text.replace(global_id, "");
+        }
+        text
+    };
+    let built = crate::plant_room::build().unwrap();
+    let stored = Model::open("testdata/plant-room-example.ifc").unwrap();
+    pretty_assertions::assert_eq!(without_global_ids(&built), without_global_ids(&stored));
 }

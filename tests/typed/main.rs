@@ -8,6 +8,11 @@ mod support;
 #[allow(dead_code)]
 mod build_model;
 
+#[cfg(all(feature = "builders", feature = "sets"))]
+#[path = "../../examples/plant_room.rs"]
+#[allow(dead_code)]
+mod plant_room;
+
 #[cfg(feature = "builders")]
 mod building;
 mod conversions;
@@ -18,6 +23,8 @@ mod fragments;
 mod other_models;
 mod projections;
 mod serde_forms;
+#[cfg(feature = "sets")]
+mod standard_sets;
 mod std_traits;
 mod whole_schema;
 mod xml_serde;
