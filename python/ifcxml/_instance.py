@@ -121,6 +121,48 @@ class Instance:
         return self._follow("ports")
 
     @property
+    def connected(self) -> list[Instance]:
+        """The elements that its ports are connected to; for a port, the other port."""
+        return self._follow("connected")
+
+    @property
+    def upstream(self) -> list[Instance]:
+        """Those of `connected` that feed it directly."""
+        return self._follow("upstream")
+
+    @property
+    def downstream(self) -> list[Instance]:
+        """Those of `connected` that it feeds directly."""
+        return self._follow("downstream")
+
+    def trace_connected(self) -> list[Instance]:
+        """Every element that can be reached from it through ports, the nearest first and each once."""
+        return self._follow("trace_connected")
+
+    def trace_upstream(self) -> list[Instance]:
+        """Every element that feeds it, however indirectly."""
+        return self._follow("trace_upstream")
+
+    def trace_downstream(self) -> list[Instance]:
+        """Every element that it feeds, however indirectly."""
+        return self._follow("trace_downstream")
+
+    @property
+    def systems(self) -> list[Instance]:
+        """The systems that it is assigned to."""
+        return self._follow("systems")
+
+    @property
+    def members(self) -> list[Instance]:
+        """The objects in this system, zone or group."""
+        return self._follow("members")
+
+    def constituent(self, name: str) -> Instance | None:
+        """The material of one of its constituents, such as "Casing"."""
+        key = self._view().constituent(name)
+        return None if key is None else Instance(self.model, key)
+
+    @property
     def materials(self) -> list[Instance]:
         """Its materials, or else its type's."""
         return self._follow("materials")

@@ -284,6 +284,38 @@ class Model:
         """Gives objects a type, in place of any that they had."""
         self._relate("assign_type", type_object, objects)
 
+    def assign_to_group(self, group: Instance, objects: Instance | Iterable[Instance]) -> None:
+        """Adds objects to a system, a zone or another group. They stay in their other groups."""
+        self._relate("assign_to_group", group, objects)
+
+    def add_port(
+        self, element: Instance, name: str, flow: str | None = None, system_type: str | None = None
+    ) -> Instance:
+        """Gives an element one of the standard's ports, or with `flow` a port of any name.
+
+        `flow` is "SOURCE", "SINK" or "SOURCEANDSINK", and `system_type` is such as "HEATING".
+        """
+        if flow is None and system_type is not None:
+            raise ValueError("a port with a system_type of its own needs a flow too")
+        key = self._key_of(element)
+        return Instance(self, self._edit(lambda editor: editor.add_port(key, name, flow, system_type)))
+
+    def connect(self, port: Instance, other: Instance) -> None:
+        """Connects two free ports, in either order. Two sources or two sinks are refused."""
+        self._edit(lambda editor: editor.connect(self._key_of(port), self._key_of(other)))
+
+    def disconnect(self, port: Instance) -> bool:
+        """Frees a port, and the one that it was connected to. False if it was free already."""
+        return self._edit(lambda editor: editor.disconnect(self._key_of(port)))
+
+    def set_constituent(self, object: Instance, name: str, material: Instance) -> None:
+        """Sets the material of one constituent, such as "Casing", of one object or type."""
+        self._edit(lambda editor: editor.set_constituent(self._key_of(object), name, self._key_of(material)))
+
+    def classify(self, object: Instance, system: str, code: str) -> Instance:
+        """Gives an object or type a code in a classification system, and returns the reference."""
+        return Instance(self, self._edit(lambda editor: editor.classify(self._key_of(object), system, code)))
+
     def _relate(self, how: str, one: Instance, many: Instance | Iterable[Instance]) -> None:
         self._edit(lambda editor: editor.relate(how, self._key_of(one), self._keys_of(many)))
 
@@ -304,12 +336,12 @@ class Model:
 
     def table(
         self,
-        name: Literal["elements", "properties", "materials", "relations", "schedule"],
+        name: Literal["elements", "properties", "materials", "relations", "connections", "schedule"],
         objects: Instance | Iterable[Instance] | None = None,
         *,
         include_types: bool = False,
     ) -> Table:
-        """The table "elements", "properties", "materials", "relations" or "schedule".
+        """The table "elements", "properties", "materials", "relations", "connections" or "schedule".
 
         It has the rows of `ifcxml export`: for these objects, or for all, and then for types too if asked.
         """

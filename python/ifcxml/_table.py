@@ -27,7 +27,7 @@ class Table:
 
     @property
     def column_names(self) -> list[str]:
-        """The names of its columns. Each has text or floats, and may have nulls."""
+        """The names of its columns. Each has text, floats or booleans, and may have nulls."""
         return [name for name, _ in self._batches.columns()]
 
     def to_pandas(self) -> pandas.DataFrame:
@@ -58,5 +58,5 @@ class Table:
         return f"<ifcxml.Table {self._name}: {len(self)} rows, {len(self.column_names)} columns>"
 
 
-def _restore(name: str, columns: list[tuple[str, bool, list[Any]]]) -> Table:
+def _restore(name: str, columns: list[tuple[str, bool | None, list[Any]]]) -> Table:
     return Table(name, _native.Batches(columns))

@@ -50,7 +50,7 @@ def read_table(
     storage_options: Mapping[str, Any] | None = None,
     open_options: Mapping[str, Any] | None = None,
 ) -> dask.dataframe.DataFrame:
-    """The table "elements", "properties", "materials" or "relations" of all the files.
+    """The table "elements", "properties", "materials", "relations" or "connections" of all the files.
 
     `select` has the arguments of `Model.select`; what a model lacks gives no warning here. A file that cannot be read has no rows, and gives
     an `IfcWarning` of the kind "unreadable", which a cluster forwards to its client. With

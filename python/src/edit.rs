@@ -96,7 +96,45 @@ impl Editor {
             "nest" => store.change(py, |model| model.nest(one, many)),
             "contain" => store.change(py, |model| model.contain(one, many)),
             "assign_type" => store.change(py, |model| model.assign_type(one, many)),
+            "assign_to_group" => store.change(py, |model| model.assign_to_group(one, many)),
             _ => Err(PyValueError::new_err(format!("{how:?} is no relation"))),
         }
+    }
+
+    /// Without a flow, the port is one of the standard's.
+    fn add_port(
+        &self,
+        py: Python<'_>,
+        element: Key,
+        name: &str,
+        flow: Option<&str>,
+        system_type: Option<&str>,
+    ) -> PyResult<Key> {
+        let port = self.0.get().change(py, |model| match flow {
+            Some(flow) => model.add_port_with(element, name, flow, system_type),
+            None => model.add_port(element, name),
+        });
+        port.map(Key)
+    }
+
+    fn connect(&self, py: Python<'_>, port: Key, other: Key) -> PyResult<()> {
+        self.0.get().change(py, |model| model.connect(port, other))
+    }
+
+    fn disconnect(&self, py: Python<'_>, port: Key) -> PyResult<bool> {
+        self.0.get().change(py, |model| model.disconnect(port))
+    }
+
+    fn set_constituent(&self, py: Python<'_>, key: Key, name: &str, material: Key) -> PyResult<()> {
+        self.0
+            .get()
+            .change(py, |model| model.set_constituent(key, name, material))
+    }
+
+    fn classify(&self, py: Python<'_>, key: Key, system: &str, code: &str) -> PyResult<Key> {
+        self.0
+            .get()
+            .change(py, |model| model.classify(key, system, code))
+            .map(Key)
     }
 }

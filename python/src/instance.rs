@@ -102,12 +102,26 @@ impl View {
                 "contents" => it.contents(),
                 "parts" => it.parts(),
                 "ports" => it.ports(),
+                "connected" => it.connected(),
+                "upstream" => it.upstream(),
+                "downstream" => it.downstream(),
+                "trace_connected" => it.trace_connected(),
+                "trace_upstream" => it.trace_upstream(),
+                "trace_downstream" => it.trace_downstream(),
+                "systems" => it.systems(),
+                "members" => it.members(),
                 "materials" => it.materials(),
                 "classifications" => it.classifications(),
                 "referrers" => it.referrers().collect(),
                 "references" => it.references().collect(),
                 _ => return Err(PyValueError::new_err(format!("{way:?} is no way"))),
             }))
+        })
+    }
+
+    fn constituent(&self, py: Python<'_>, name: &str) -> PyResult<Option<Key>> {
+        self.with(py, |it| {
+            Ok(it.constituent(name).map(|material| Key(material.id())))
         })
     }
 

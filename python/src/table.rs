@@ -1,12 +1,14 @@
 //! A table as Arrow batches, handed over through the C stream interface.
 
-use arrow_array::builder::{ArrayBuilder, Float64Builder, StringBuilder};
+use arrow_array::builder::{ArrayBuilder, BooleanBuilder, Float64Builder, StringBuilder};
 use arrow_array::cast::AsArray;
 use arrow_array::ffi_stream::FFI_ArrowArrayStream;
 use arrow_array::types::Float64Type;
-use arrow_array::{ArrayRef, Float64Array, RecordBatch, RecordBatchIterator, StringArray};
+use arrow_array::{
+    ArrayRef, BooleanArray, Float64Array, RecordBatch, RecordBatchIterator, StringArray,
+};
 use arrow_schema::ffi::FFI_ArrowSchema;
-use arrow_schema::{ArrowError, Field, Schema, SchemaRef};
+use arrow_schema::{ArrowError, DataType, Field, Schema, SchemaRef};
 use ifcxml::{Table, TableColumn, TableWriter};
 use pyo3::IntoPyObjectExt;
 use pyo3::exceptions::PyValueError;
@@ -26,6 +28,19 @@ pub struct Batches(Vec<RecordBatch>);
 enum Builder {
     Text(StringBuilder),
     Numbers(Float64Builder),
+    Booleans(BooleanBuilder),
+}
+
+impl Builder {
+    fn of(column: &TableColumn) -> Self {
+        if column.is_numeric() {
+            Self::Numbers(Float64Builder::new())
+        } else if column.is_boolean() {
+            Self::Booleans(BooleanBuilder::new())
+        } else {
+            Self::Text(StringBuilder::new())
+        }
+    }
 }
 
 #[derive(Default)]
@@ -38,13 +53,7 @@ struct Joiner {
 impl Joiner {
     fn add(&mut self, columns: &[TableColumn]) {
         if self.columns.is_empty() {
-            let start = |column: &TableColumn| match column.is_numeric() {
-                true => (
-                    column.name().into(),
-                    Builder::Numbers(Float64Builder::new()),
-                ),
-                false => (column.name().into(), Builder::Text(StringBuilder::new())),
-            };
+            let start = |column: &TableColumn| (column.name().into(), Builder::of(column));
             self.columns = columns.iter().map(start).collect();
         }
         let mut longest = 0;
@@ -52,6 +61,10 @@ impl Joiner {
             self.rows = match builder {
                 Builder::Numbers(builder) => {
                     builder.extend(column.numbers());
+                    builder.len()
+                }
+                Builder::Booleans(builder) => {
+                    builder.extend(column.booleans());
                     builder.len()
                 }
                 Builder::Text(builder) => {
@@ -70,6 +83,7 @@ impl Joiner {
         let finish = |(_, builder): &mut (String, Builder)| match builder {
             Builder::Text(builder) => ArrayBuilder::finish(builder),
             Builder::Numbers(builder) => ArrayBuilder::finish(builder),
+            Builder::Booleans(builder) => ArrayBuilder::finish(builder),
         };
         self.done
             .push(self.columns.iter_mut().map(finish).collect());
@@ -85,9 +99,9 @@ impl Joiner {
     }
 }
 
-/// A column as Python has it, for pickling.
+/// A column as Python has it, for pickling. Its flag is that of `Batches::columns`.
 #[derive(FromPyObject)]
-struct PlainColumn<'py>(String, bool, Bound<'py, PyAny>);
+struct PlainColumn<'py>(String, Option<bool>, Bound<'py, PyAny>);
 
 fn faulty(error: ArrowError) -> PyErr {
     PyValueError::new_err(error.to_string())
@@ -140,8 +154,11 @@ impl Batches {
     fn new(columns: Vec<PlainColumn<'_>>) -> PyResult<Self> {
         let array = |PlainColumn(_, is_numeric, values): &PlainColumn<'_>| -> PyResult<ArrayRef> {
             Ok(match is_numeric {
-                true => Arc::new(Float64Array::from(values.extract::<Vec<Option<f64>>>()?)),
-                false => Arc::new(StringArray::from(values.extract::<Vec<Option<String>>>()?)),
+                None => Arc::new(BooleanArray::from(values.extract::<Vec<Option<bool>>>()?)),
+                Some(true) => Arc::new(Float64Array::from(values.extract::<Vec<Option<f64>>>()?)),
+                Some(false) => {
+                    Arc::new(StringArray::from(values.extract::<Vec<Option<String>>>()?))
+                }
             })
         };
         let arrays = columns.iter().map(array).collect::<PyResult<_>>()?;
@@ -153,9 +170,12 @@ impl Batches {
         self.0.iter().map(RecordBatch::num_rows).sum()
     }
 
-    /// The name of each, and whether it has numbers.
-    fn columns(&self) -> Vec<(String, bool)> {
-        let plain = |field: &Arc<Field>| (field.name().clone(), field.data_type().is_numeric());
+    /// The name of each, and whether it has numbers or text; `None` for booleans. Pickles have these.
+    fn columns(&self) -> Vec<(String, Option<bool>)> {
+        let plain = |field: &Arc<Field>| {
+            let kind = Some(field.data_type()).filter(|it| **it != DataType::Boolean);
+            (field.name().clone(), kind.map(DataType::is_numeric))
+        };
         self.schema().fields().iter().map(plain).collect()
     }
 
@@ -169,6 +189,9 @@ impl Batches {
             py.check_signals()?;
             for text in array.as_string_opt::<i32>().into_iter().flatten() {
                 values.push(text.into_bound_py_any(py)?);
+            }
+            for truth in array.as_boolean_opt().into_iter().flatten() {
+                values.push(truth.into_bound_py_any(py)?);
             }
             for number in array
                 .as_primitive_opt::<Float64Type>()
