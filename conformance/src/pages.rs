@@ -1,7 +1,7 @@
-//! `describe` against the entity pages, and the plant room against their ConceptRoots.
+//! `describe` against the entity pages, and both plant rooms against their ConceptRoots.
 
 use crate::arguments;
-use crate::workspace::{PLANT_ROOM, Tally, Workspace};
+use crate::workspace::{PLANT_ROOM, PLANT_ROOM_EXAMPLE, Tally, Workspace};
 use anyhow::{Context, Result, ensure};
 use ifcxml::{FindingKind, Instance, Model, ModelView};
 use regex_lite::Regex;
@@ -35,6 +35,20 @@ pub fn run(workspace: &Workspace, tally: &mut Tally) -> Result<()> {
         }
     }
     ensure!(roots == 3, "{roots} pages have a ConceptRoot");
+    let xml = workspace.scratch.join("plant-room-example.ifcxml");
+    workspace.convert(PLANT_ROOM_EXAMPLE.as_ref(), &xml)?;
+    let (findings, is_valid) = workspace.json_and_success(arguments![
+        "validate",
+        xml,
+        "--xsd",
+        "--concepts",
+        "--normative"
+    ])?;
+    tally.expect(
+        "the example's plant room",
+        is_valid,
+        format_args!("{findings:?}"),
+    );
     Ok(())
 }
 
@@ -197,12 +211,19 @@ fn check_concepts(entity: &str, root: &str, tally: &mut Tally) -> Result<()> {
             .map(|finding| (finding.kind, finding.rule.unwrap_or_default()))
             .collect()
     };
-    let whole = broken_concepts(&Model::open(PLANT_ROOM)?);
-    tally.expect(
-        &format!("the plant room's {entity}"),
-        whole.is_empty(),
-        format_args!("{whole:?}"),
-    );
+    for path in [PLANT_ROOM, PLANT_ROOM_EXAMPLE] {
+        let model = Model::open(path)?;
+        ensure!(
+            model.instances_of(entity)?.next().is_some(),
+            "{path} has no {entity}"
+        );
+        let whole = broken_concepts(&model);
+        tally.expect(
+            &format!("the {entity} of {path}"),
+            whole.is_empty(),
+            format_args!("{whole:?}"),
+        );
+    }
     let concepts = found(r#"<Concept uuid="[^"]*" name="([^"]*)""#, root)?;
     ensure!(concepts.len() >= 5, "the concepts were not found");
     for concept in concepts {

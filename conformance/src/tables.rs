@@ -1,13 +1,14 @@
-//! The properties table against IfcOpenShell's `get_psets`, read from Parquet by DuckDB.
+//! Properties, connections and systems against IfcOpenShell's, read from Parquet by DuckDB.
 
-use crate::workspace::{Tally, Workspace, succeed, text};
+use crate::workspace::{PLANT_ROOM_EXAMPLE, Tally, Workspace, succeed, text};
 use crate::{arguments, corpus};
 use anyhow::{Result, ensure};
 use std::ffi::OsStr;
+use std::path::PathBuf;
 
 pub fn run(workspace: &Workspace, tally: &mut Tally) -> Result<()> {
     // Each model, and the same as plain STEP for IfcOpenShell.
-    let mut pairs = Vec::new();
+    let mut pairs = vec![[PLANT_ROOM_EXAMPLE; 2].map(PathBuf::from)];
     for entry in corpus::readable(workspace)? {
         if entry.is_step() {
             pairs.push([entry.path.clone(), entry.path]);
@@ -19,7 +20,13 @@ pub fn run(workspace: &Workspace, tally: &mut Tally) -> Result<()> {
         }
     }
     let models: Vec<_> = pairs.iter().map(|[model, _]| OsStr::new(model)).collect();
-    for table in ["elements", "properties", "materials", "relations"] {
+    for table in [
+        "elements",
+        "properties",
+        "materials",
+        "relations",
+        "connections",
+    ] {
         let target = workspace.scratch.join(format!("{table}.parquet"));
         let output = workspace.ifcxml(
             &[
@@ -30,9 +37,26 @@ pub fn run(workspace: &Workspace, tally: &mut Tally) -> Result<()> {
         )?;
         ensure!(output.status.success(), "{}", text(&output.stderr));
     }
+    compare(workspace, tally, &pairs, "peer_properties.py", "properties")?;
+    compare(
+        workspace,
+        tally,
+        &pairs,
+        "peer_networks.py",
+        "ports, connections and members of systems",
+    )
+}
+
+fn compare(
+    workspace: &Workspace,
+    tally: &mut Tally,
+    pairs: &[[PathBuf; 2]],
+    script: &str,
+    what: &str,
+) -> Result<()> {
     let report = succeed(
         workspace
-            .script("peer_properties.py")
+            .script(script)
             .arg(&workspace.scratch)
             .args(pairs.as_flattened()),
     )?;
@@ -52,7 +76,7 @@ pub fn run(workspace: &Workspace, tally: &mut Tally) -> Result<()> {
         tally.expect(model, verdict.parse::<usize>().is_ok(), verdict);
     }
     println!(
-        "   {compared} properties in {} models were compared",
+        "   {compared} {what} in {} models were compared",
         pairs.len()
     );
     ensure!(compared > 0, "nothing was compared");

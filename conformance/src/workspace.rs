@@ -23,6 +23,8 @@ macro_rules! arguments {
 }
 
 pub const PLANT_ROOM: &str = "testdata/plant-room.ifcxml";
+/// What `examples/plant_room.rs` builds; a test sees to that.
+pub const PLANT_ROOM_EXAMPLE: &str = "testdata/plant-room-example.ifc";
 
 pub fn text(bytes: &[u8]) -> String {
     String::from_utf8_lossy(bytes).into_owned()
