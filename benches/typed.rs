@@ -1,7 +1,10 @@
-//! Deserialising every instance into its struct, against reading the file: `cargo xtask bench typed`.
+//! Deserialising every instance into its struct, and reading a property set of every element, against
+//! reading the file: `cargo xtask bench typed`.
 
 use ifcxml::Model;
 use ifcxml::ifc4::AnyEntity;
+use ifcxml::ifc4::sets::{PsetManufacturerTypeInformation, PsetWallCommon};
+use serde::de::DeserializeOwned;
 use std::hint::black_box;
 use std::time::Instant;
 
@@ -14,6 +17,29 @@ fn timed(mut job: impl FnMut() -> ifcxml::Result<()>) -> ifcxml::Result<f64> {
     let mut seconds = (0..5).map(run).collect::<ifcxml::Result<Vec<_>>>()?;
     seconds.sort_by(f64::total_cmp);
     Ok(seconds[2])
+}
+
+/// Prints how long it takes to read one set for each element, the model's first index of referrers included.
+fn read_sets<T: DeserializeOwned>(name: &str, path: &str, read: f64) -> ifcxml::Result<()> {
+    let mut runs = Vec::new();
+    let (mut elements, mut found, mut refused) = (0, 0, 0);
+    for _ in 0..5 {
+        let model = Model::open(path)?;
+        let start = Instant::now();
+        (elements, found, refused) = (0, 0, 0);
+        for element in model.instances_of("IfcElement")? {
+            elements += 1;
+            match black_box(element.property_set::<T>()) {
+                Ok(set) => found += usize::from(set.is_some()),
+                Err(_) => refused += 1,
+            }
+        }
+        runs.push(start.elapsed().as_secs_f64());
+    }
+    runs.sort_by(f64::total_cmp);
+    let ratio = runs[2] / read;
+    println!("{name}: {elements} elements, {found} read, {refused} refused, ratio {ratio:.2}");
+    Ok(())
 }
 
 fn main() -> ifcxml::Result<()> {
@@ -33,5 +59,6 @@ fn main() -> ifcxml::Result<()> {
         model.len(),
         typed / read
     );
-    Ok(())
+    read_sets::<PsetWallCommon>("Pset_WallCommon", path, read)?;
+    read_sets::<PsetManufacturerTypeInformation>("Pset_ManufacturerTypeInformation", path, read)
 }

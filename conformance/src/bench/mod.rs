@@ -298,18 +298,18 @@ fn model_views(workspace: &Workspace) -> Result<()> {
 }
 
 fn typed(workspace: &Workspace) -> Result<()> {
-    let mut command = Command::new(env!("CARGO"));
-    command.args([
-        "bench",
-        "--quiet",
-        "--bench",
-        "typed",
-        "--no-default-features",
-        "--features",
-        "ifc4",
-        "--",
-    ]);
-    print!("{}", succeed(command.arg(inputs::nested(workspace, 25)?))?);
+    for input in [inputs::nested(workspace, 25)?, inputs::house(workspace)?] {
+        let mut command = Command::new(env!("CARGO"));
+        command.args([
+            "bench",
+            "--quiet",
+            "--bench",
+            "typed",
+            "--no-default-features",
+        ]);
+        command.args(["--features", "ifc4,sets", "--"]).arg(&input);
+        print!("{}\n{}", input.display(), succeed(&mut command)?);
+    }
     Ok(())
 }
 
