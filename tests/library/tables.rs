@@ -121,6 +121,7 @@ fn the_columns_are_the_documented_ones() {
         Table::Properties,
         Table::Relations,
         Table::Materials,
+        Table::Connections,
     ] {
         let header = String::from_utf8(export(table, TableFormat::Csv, &step(""))).unwrap();
         header
