@@ -46,6 +46,9 @@
 //! | walk a model of any release without the types | [`Model::instances_of`], [`Instance`], [`Value`] |
 //! | read a few fields into a struct of your own | [`Model::project`] |
 //! | change a model of any release | [`Model::set_attribute`], [`Model::set_property`], [`Model::remove_deep`], [`Model::create`] |
+//! | build a model with the types | [`Model::add`]; with the feature `builders`, each struct's `new` |
+//! | read and write a property set as a struct | [`Model::property_set`], [`Model::set_property_set`]; with the feature `sets`, a typed module's `sets` |
+//! | connect equipment, and follow a system | [`Model::add_port`], [`Model::connect`], [`Instance::trace_downstream`] |
 //! | cut a part out, or copy one in | [`Selection`], [`Model::extract`], [`Model::import`] |
 //! | validate | [`Model::validate`], [`validate_xsd`], [`Model::validate_concepts`], [`ModelView`]; with the features `ids` and `report`, `Ids` and `Report` |
 //! | check buildingSMART's rules, or move to a newer release | with the features of those names, `Model::validate_normative` and `Model::migrate` |
@@ -124,4 +127,11 @@ pub use strum::IntoEnumIterator;
 #[doc = include_str!("../docs/library.md")]
 #[doc = include_str!("../docs/editing.md")]
 #[doc = include_str!("../docs/serde.md")]
+#[doc = include_str!("../docs/systems.md")]
 struct Manual;
+
+/// The same for the pages that need more than the default features.
+#[cfg(all(doctest, feature = "ifc4", feature = "builders", feature = "sets"))]
+#[doc = include_str!("../docs/authoring.md")]
+#[doc = include_str!("../docs/property-sets.md")]
+struct AuthoringManual;

@@ -395,6 +395,6 @@ macro_rules! select_subtypes {
 }
 
 pub(crate) use {
-    accessors, entity, enumeration, group, inverses, literals, record, respellings, select_references,
-    select_subtypes, select_values, within,
+    accessors, entity, enumeration, group, inverses, literals, record, respellings,
+    select_references, select_subtypes, select_values, within,
 };
