@@ -1,5 +1,5 @@
 //! `cargo xtask build-time`: how long the README's program takes to build from cold, beside the
-//! last release.
+//! last release, and with each feature that adds to a typed module.
 
 use super::{RELEASED, output_of, tree};
 use anyhow::{Context, Result};
@@ -10,31 +10,39 @@ use std::time::Instant;
 
 const JOBS: [&[&str]; 2] = [&["check"], &["build", "--release"]];
 
-/// The two take turns, and the quickest of the `rounds` counts: a busy host only ever adds time.
+const FEATURES: [&str; 3] = ["ifc4", "ifc4,builders", "ifc4,sets"];
+
+/// The programs take turns, and the quickest of the `rounds` counts: a busy host only ever adds time.
 pub fn run(root: &Path, rounds: usize) -> Result<()> {
     let [.., last] = RELEASED;
     let directory = root.join("target/build-time");
     let released = directory.join(last.commit);
     tree::check_out(root, last.commit, &released)?;
     let source = readme_program(&released)?;
-    let programs = [
-        package(&directory.join("before"), &released, &source)?,
-        package(&directory.join("now"), root, &source)?,
-    ];
+    let mut programs = vec![(
+        last.commit,
+        package(&directory.join("before"), &released, &source, "ifc4")?,
+    )];
+    for features in FEATURES {
+        let package = package(
+            &directory.join(features.replace(',', "-")),
+            root,
+            &source,
+            features,
+        )?;
+        programs.push((features, package));
+    }
     for job in JOBS {
-        let mut quickest = [f64::INFINITY; 2];
+        let mut quickest = vec![f64::INFINITY; programs.len()];
         for _ in 0..rounds {
-            for (program, seconds) in programs.iter().zip(&mut quickest) {
+            for ((_, program), seconds) in programs.iter().zip(&mut quickest) {
                 *seconds = seconds.min(from_cold(program, job)?);
             }
         }
-        let [before, now] = quickest;
-        println!(
-            "cargo {}: {now:.0} s, which is {:.2} of {before:.0} s at {}",
-            job.join(" "),
-            now / before,
-            last.commit
-        );
+        println!("cargo {}", job.join(" "));
+        for ((name, _), seconds) in programs.iter().zip(&quickest) {
+            println!("   {name}: {seconds:.0} s, {:.2}", seconds / quickest[0]);
+        }
     }
     Ok(())
 }
@@ -49,7 +57,8 @@ fn readme_program(tree: &Path) -> Result<String> {
 }
 
 /// Makes a package that depends on the library as the README says, and downloads what it needs.
-fn package(directory: &Path, library: &Path, source: &str) -> Result<PathBuf> {
+fn package(directory: &Path, library: &Path, source: &str, features: &str) -> Result<PathBuf> {
+    let features = Vec::from_iter(features.split(','));
     let manifest = format!(
         r#"[package]
 name = "program"
@@ -58,7 +67,7 @@ edition = "2024"
 [workspace]
 
 [dependencies]
-ifcxml = {{ path = {library:?}, default-features = false, features = ["ifc4"] }}
+ifcxml = {{ path = {library:?}, default-features = false, features = {features:?} }}
 "#
     );
     fs::create_dir_all(directory.join("src"))?;
