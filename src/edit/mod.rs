@@ -3,7 +3,7 @@
 //! | Module | Job |
 //! |---|---|
 //! | `value`, `serialized`, `attributes` | what a user gives, and checking it against the schema; new instances |
-//! | `properties`, `property_value`, `unsharing` | setting one object's property, and nobody else's |
+//! | `properties`, `new_property`, `property_value`, `unsharing` | setting one object's property, and nobody else's |
 //! | `set_structs`, `from_si` | the same for each field of a struct, whose measures are in SI |
 //! | `relating`, `project`, `si_units` | aggregating, containing, nesting, typing and grouping; a new project, and its units |
 //! | `ports`, `constituents`, `classifying` | adding and connecting ports; an object's materials and codes |
@@ -24,6 +24,7 @@ mod constituents;
 mod extract;
 mod from_si;
 mod import;
+mod new_property;
 mod placements;
 mod ports;
 mod project;
