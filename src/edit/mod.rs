@@ -4,7 +4,7 @@
 //! |---|---|
 //! | `value`, `serialized`, `attributes` | what a user gives, and checking it against the schema; new instances |
 //! | `properties`, `new_property`, `property_value`, `unsharing` | setting one object's property, and nobody else's |
-//! | `set_structs`, `from_si` | the same for each field of a struct, whose measures are in SI |
+//! | `set_structs`, `struct_members`, `from_si` | the same for each field of a struct, whose measures are in SI |
 //! | `relating`, `project`, `si_units` | aggregating, containing, nesting, typing and grouping; a new project, and its units |
 //! | `ports`, `constituents`, `classifying` | adding and connecting ports; an object's materials and codes |
 //! | `removal`, `placements` | removing an object with what only it uses, and leaving others in place |
@@ -36,6 +36,7 @@ mod roles;
 mod serialized;
 mod set_structs;
 mod si_units;
+mod struct_members;
 mod unsharing;
 mod value;
 mod watch;

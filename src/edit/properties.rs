@@ -200,7 +200,8 @@ impl Model {
             .fold(set, |holder, at| self.members_of(holder)[*at]));
         if !self.members_of(present.index).is_empty() {
             return Err(misfit(
-                "it is a complex property; name a member, as in Outer.Inner".into(),
+                "it is a complex property; name a member, as in Outer.Inner, or give it a struct"
+                    .into(),
             ));
         }
         let (present, is_quantity) = (present.index, present.is_a("IfcPhysicalQuantity"));
@@ -284,7 +285,13 @@ impl Model {
         for (attribute, value) in like.into_iter().flat_map(Instance::attributes) {
             let is_shared = entity.is_a(attribute.declared_by().name());
             let is_given = attributes.iter().any(|(name, _)| *name == attribute.name());
-            if is_shared && !is_given && matches!(value, Value::Text(_) | Value::Instance(_)) {
+            if is_shared
+                && !is_given
+                && matches!(
+                    value,
+                    Value::Text(_) | Value::Enumeration(_) | Value::Instance(_)
+                )
+            {
                 attributes.push((attribute.name(), value.into()));
             }
         }

@@ -1,11 +1,11 @@
 //! Writing a Serde struct as a property or quantity set.
 //!
-//! The struct is taken apart into one value for each property. Each is set as `set_property` would set
-//! it, and then the set must have no fault that it did not have before.
+//! `struct_members` takes the struct apart into one value for each property. Each is set as
+//! `set_property` would set it, and then the set must have no fault that it did not have before.
 
-use super::properties::{Address, Holder};
-use super::property_value::Given;
-use super::value::{NewValue, misfit};
+use super::properties::Address;
+use super::struct_members::{Member, members_of};
+use super::value::misfit;
 use super::watch::refusal;
 use crate::check::FindingKind;
 use crate::check::concepts::{placement, sets};
@@ -13,20 +13,8 @@ use crate::check::express::errors_of;
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::node::Node;
 use crate::model::{Id, Instance, Model};
-use crate::query::Property;
-use crate::schema::usage;
 use crate::text::Printable;
-use crate::typed::names::{ambiguous_field, names_match};
 use serde::Serialize;
-
-type Fields = Vec<(&'static str, Node)>;
-
-struct Member {
-    /// The whole name, such as `Outer.Inner`.
-    name: String,
-    holders: Vec<Holder>,
-    value: Given,
-}
 
 impl Model {
     /// Gives one object or type the properties or quantities in a struct, and changes no other, as
@@ -81,10 +69,9 @@ impl Model {
         let address = self.address(object, set, "")?;
         let object = self.at(address.object);
         let subject = format!("cannot set {} of {object}", Printable(set));
-        let mut splitter = Splitter::new(object, set);
-        let prepared = refuse_misplaced(object, set).and_then(|()| splitter.split(fields, &[]));
-        prepared.map_err(|error| error.prefixed(&subject))?;
-        let (members, before) = (splitter.members, sets::findings_in(object, set));
+        let members = refuse_misplaced(object, set).and_then(|()| members_of(object, set, fields));
+        let members = members.map_err(|error| error.prefixed(&subject))?;
+        let before = sets::findings_in(object, set);
         self.atomically(|model| {
             for Member {
                 name,
@@ -144,122 +131,5 @@ fn refuse_misplaced(object: Instance<'_>, set: &str) -> Result<()> {
             Err(Error::new(ErrorKind::WouldInvalidate, message))
         }
         _ => Ok(()),
-    }
-}
-
-/// Takes a struct apart, and gives each field the name that the model or the standard has for it.
-struct Splitter<'m> {
-    object: Instance<'m>,
-    set: &'static str,
-    /// The whole names of the properties that there are, and then of the standard's.
-    known: Vec<String>,
-    members: Vec<Member>,
-}
-
-impl<'m> Splitter<'m> {
-    fn new(object: Instance<'m>, set: &'static str) -> Self {
-        let names =
-            |it: &Property<'_>| [Some(it.name()), it.holder_name()].map(|it| it.map(String::from));
-        let present = object.properties_in(Some(set));
-        let mut known = Vec::from_iter(present.iter().flat_map(names).flatten());
-        let templates = usage::templates_named(object.model.release(), set);
-        for member in templates.into_iter().flat_map(|it| &it.members) {
-            known.push(member.name.into());
-            known.extend(
-                member
-                    .members
-                    .iter()
-                    .map(|it| format!("{}.{}", member.name, it.name)),
-            );
-        }
-        Self {
-            object,
-            set,
-            known,
-            members: Vec::new(),
-        }
-    }
-
-    fn split(&mut self, fields: Fields, holders: &[Holder]) -> Result<()> {
-        let prefix = String::from_iter(holders.iter().map(|it| format!("{}.", it.name)));
-        let siblings = Vec::from_iter(fields.iter().map(|(field, _)| *field));
-        for (field, node) in fields {
-            let local = self.spelling(&prefix, field, &siblings)?;
-            let name = format!("{prefix}{local}");
-            match without_wrappers(node) {
-                Node::None => {}
-                Node::Struct(usage, fields) if !is_range(usage) => {
-                    let standard =
-                        usage::members_named(self.object.model.release(), self.set, &name);
-                    let usage = standard.first().and_then(|it| it.detail).unwrap_or(usage);
-                    self.split(
-                        fields,
-                        &[holders, &[Holder { name: local, usage }]].concat(),
-                    )?;
-                }
-                node => {
-                    let value =
-                        given(node).map_err(|error| error.prefixed(format_args!("in {field}")))?;
-                    self.members.push(Member {
-                        name,
-                        holders: holders.to_vec(),
-                        value,
-                    });
-                }
-            }
-        }
-        Ok(())
-    }
-
-    /// The same match as in reading, so that a struct finds again what it wrote.
-    fn spelling(&self, prefix: &str, field: &str, siblings: &[&str]) -> Result<String> {
-        let known = || self.known.iter().filter_map(|it| it.strip_prefix(prefix));
-        if known().any(|it| it == field) {
-            return Ok(field.into());
-        }
-        let mut alike = known().filter(|it| names_match(field, it) && !siblings.contains(it));
-        let first = alike.next().unwrap_or(field);
-        match alike.find(|other| *other != first) {
-            Some(other) => Err(ambiguous_field(field, first, other)),
-            None => Ok(first.into()),
-        }
-    }
-}
-
-/// A newtype of the user's own says nothing, unless it is named after a type of the schema.
-fn without_wrappers(node: Node) -> Node {
-    match node {
-        Node::Newtype(name, inner) if !name.starts_with("Ifc") => without_wrappers(*inner),
-        node => node,
-    }
-}
-
-/// Serde's names for `Bounded`, and for the standard library's range that has both its ends.
-fn is_range(name: &str) -> bool {
-    matches!(name, "IfcPropertyBoundedValue" | "RangeInclusive")
-}
-
-fn given(node: Node) -> Result<Given> {
-    let is_row = |node: &Node| matches!(node, Node::List(cells) if cells.len() == 2);
-    match node {
-        Node::Struct(_, bounds) => {
-            let mut values = [const { NewValue::Unset }; 3];
-            for (value, (_, bound)) in values.iter_mut().zip(bounds) {
-                *value = NewValue::from_node(bound)?;
-            }
-            Ok(Given::Range(values))
-        }
-        Node::List(rows) if !rows.is_empty() && rows.iter().all(is_row) => {
-            let mut columns = [Vec::new(), Vec::new()];
-            for row in rows {
-                let Node::List(cells) = row else { continue };
-                for (column, cell) in columns.iter_mut().zip(cells) {
-                    column.push(NewValue::from_node(cell)?);
-                }
-            }
-            let [defining, defined] = columns;
-            Ok(Given::Table(defining, defined))
-        }
-        node => NewValue::from_node(node).map(Given::Plain),
     }
 }

@@ -52,6 +52,7 @@ pub(crate) mod generated {
 pub use document::{Document, WholeDocument};
 pub use fragment::Fragment;
 pub use property_set::Bounded;
+pub(crate) use property_set::range_places;
 pub use reference::Ref;
 pub(crate) use ser::Encoded;
 pub use xml_root::{XmlRoot, from_reader, from_str, to_string, to_writer};

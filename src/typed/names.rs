@@ -1,6 +1,7 @@
 //! Matching the names that Serde gives with those of the schema.
 
 use crate::error::{Error, ErrorKind};
+use crate::schema::{Release, usage};
 use crate::text::Quoted;
 use std::sync::atomic::{AtomicU16, Ordering::Relaxed};
 
@@ -93,6 +94,38 @@ fn snake_case(name: &str) -> String {
 fn capitalised(word: &str) -> String {
     let (first, rest) = word.split_at(word.len().min(1));
     first.to_ascii_uppercase() + rest
+}
+
+/// The same for the name of a property, which may have spaces.
+pub(crate) fn property_matches(field: &str, property: &str) -> bool {
+    let bare = |name| letters(name).filter(|byte| *byte != b' ');
+    bare(field).eq(bare(property))
+}
+
+/// Refuses a struct that has a standard set's name in another spelling, as one does whose
+/// `#[serde(rename)]` was forgotten. It is for a set that the object does not have.
+pub(crate) fn refuse_near_set_name(release: Release, name: &str) -> Result<(), Error> {
+    let has_prefix = |prefix: &str| {
+        name.get(..prefix.len())
+            .is_some_and(|it| it.eq_ignore_ascii_case(prefix))
+    };
+    if !(has_prefix("Pset") || has_prefix("Qto")) || usage::set_named(release, name).is_some() {
+        return Ok(());
+    }
+    let is_near = |set: &&str| property_matches(name, set);
+    match usage::sets_of(release)
+        .iter()
+        .map(|set| set.name)
+        .find(is_near)
+    {
+        Some(set) => {
+            let message = format!(
+                "the standard spells it {set}; add #[serde(rename = \"{set}\")] to the struct"
+            );
+            Err(Error::new(ErrorKind::Usage, message))
+        }
+        None => Ok(()),
+    }
 }
 
 /// For a field that matches two properties, and neither exactly.

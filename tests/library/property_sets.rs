@@ -378,9 +378,6 @@ fn a_range_or_a_table_that_the_release_cannot_hold_is_refused() {
             it.set_property_set(wall, &Ranges { span, curve })
         });
     }
-    assert_refused(&mut model, ErrorKind::WouldInvalidate, "WR22", |it| {
-        it.set_property_set(wall, &Ranges::default())
-    });
 
     model
         .set_property_set(wall, &Ranges { span, curve: None })
@@ -413,4 +410,189 @@ fn a_predefined_set_is_read_and_written_by_its_attributes() {
         .set_property_set(kind, &Lining { lining_depth: 0.12 })
         .unwrap();
     assert_eq!(properties(&model, kind), ["Lining.LiningDepth = 120"]);
+}
+
+#[test]
+fn a_range_keeps_the_values_that_a_struct_does_not_give() {
+    set!(Limits = "Limits" { lower: f64, upper: f64 });
+    set!(Own = "Own" { span: Limits });
+    set!(Whole = "Own" { span: Bounded<f64> });
+    set!(Standard = "Own" { span: std::ops::Range<f64> });
+    let span = "IFCPROPERTYBOUNDEDVALUE('Span',$,IFCLENGTHMEASURE(90.),IFCLENGTHMEASURE(10.),$,$)";
+    let mut model = wall_with("Own", &[MILLIMETRE], &[span]);
+    let wall = id(&model, 1);
+    let aim = Bounded {
+        set_point: Some(0.05),
+        ..Bounded::default()
+    };
+    model.set_property_set(wall, &Whole { span: aim }).unwrap();
+    assert_eq!(properties(&model, wall), ["Own.Span = 10 to 90, set at 50"]);
+
+    // Whatever struct can read a range writes one too.
+    assert_eq!(
+        read::<Own>(&model).unwrap().span,
+        Limits {
+            lower: 0.01,
+            upper: 0.09
+        }
+    );
+    model
+        .set_property_set(
+            wall,
+            &Own {
+                span: Limits {
+                    lower: 0.02,
+                    upper: 0.08,
+                },
+            },
+        )
+        .unwrap();
+    assert_eq!(read::<Standard>(&model).unwrap().span, 0.02..0.08);
+    model
+        .set_property_set(wall, &Standard { span: 0.03..0.07 })
+        .unwrap();
+    assert_eq!(properties(&model, wall), ["Own.Span = 30 to 70, set at 50"]);
+
+    let mut model = wall_with("Own", &["IFCSIUNIT(*,.TIMEUNIT.,$,.SECOND.)"], &[span]);
+    let wall = id(&model, 1);
+    assert_refused(&mut model, ErrorKind::Unit, "no known unit", |it| {
+        it.set_property_set(wall, &Whole { span: aim })
+    });
+}
+
+#[test]
+fn a_struct_and_a_plain_value_do_not_take_each_others_place() {
+    set!(Nested = "Own" { width: Layer });
+    let mut model = wall_with("Own", &[MILLIMETRE], &[&single("Width", "IFCREAL(5.)")]);
+    let wall = id(&model, 1);
+    assert_refused(&mut model, ErrorKind::Type, "no complex", |it| {
+        it.set_property_set(wall, &Nested::default())
+    });
+
+    model.remove_property(wall, "Own", "Width").unwrap();
+    model.set_property_set(wall, &Nested::default()).unwrap();
+    assert_unreadable::<Width>(
+        &model,
+        ErrorKind::Type,
+        "in Width: expected f64, found a complex property",
+    );
+    assert_refused(&mut model, ErrorKind::Type, "is a complex", |it| {
+        it.set_property_set(wall, &Width::default())
+    });
+}
+
+#[test]
+fn a_table_that_overrides_its_types_keeps_how_it_is_interpolated() {
+    set!(Curve = "Own" { curve: Vec<(f64, f64)> });
+    set!(Flat = "Own" { curve: Vec<f64> });
+    let mut model = rooted(
+        "IFC4",
+        "#1=IFCWALL(@,$,$,$,$,$,$,$,$);#2=IFCWALLTYPE(@,$,'T',$,$,(#3),$,$,$,.NOTDEFINED.);
+        #3=IFCPROPERTYSET(@,$,'Own',$,(#4));#5=IFCRELDEFINESBYTYPE(@,$,$,$,(#1),#2);
+        #4=IFCPROPERTYTABLEVALUE('Curve',$,(IFCREAL(1.)),(IFCREAL(2.)),$,$,$,.LOG_LOG.);",
+    );
+    assert_unreadable::<Flat>(&model, ErrorKind::Type, "found a table");
+    model
+        .set_property_set(
+            id(&model, 1),
+            &Curve {
+                curve: vec![(1.0, 3.0)],
+            },
+        )
+        .unwrap();
+    assert_eq!(data(&model).join("").matches(".LOG_LOG.").count(), 2);
+}
+
+#[test]
+fn spaces_and_a_kindred_measure_are_no_obstacle_but_a_forgotten_rename_is() {
+    set!(Serial = "Own" { serial_number: String });
+    let mut model = wall_with(
+        "Own",
+        &[MILLIMETRE],
+        &[&single("Serial Number", "IFCLABEL('a')")],
+    );
+    let wall = id(&model, 1);
+    assert_eq!(read::<Serial>(&model).unwrap().serial_number, "a");
+    model
+        .set_property_set(
+            wall,
+            &Serial {
+                serial_number: "b".into(),
+            },
+        )
+        .unwrap();
+    assert_eq!(properties(&model, wall), ["Own.Serial Number = \"b\""]);
+
+    set!(Pump = "Pset_PumpTypeCommon" { connection_size: IfcLengthMeasure });
+    let pump = model.create("IfcPump", [("Name", "P")]).unwrap();
+    model
+        .set_property_set(
+            pump,
+            &Pump {
+                connection_size: IfcLengthMeasure(0.05),
+            },
+        )
+        .unwrap();
+    assert_has(&data(&model).join(""), "IFCPOSITIVELENGTHMEASURE(50.)");
+
+    set!(Unnamed = "PsetWallCommon" { is_external: bool });
+    let advice = r#"add #[serde(rename = "Pset_WallCommon")]"#;
+    assert_unreadable::<Unnamed>(&model, ErrorKind::Usage, advice);
+    assert_refused(&mut model, ErrorKind::Usage, advice, |it| {
+        it.set_property_set(wall, &Unnamed::default())
+    });
+}
+
+#[test]
+fn every_measure_that_si_has_gets_a_valid_unit_of_its_own_where_the_model_has_none() {
+    /// A newtype whose name is known only at run time.
+    struct Measure(&'static str);
+
+    impl Serialize for Measure {
+        fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+            serializer.serialize_newtype_struct(self.0, &2)
+        }
+    }
+
+    #[derive(Serialize)]
+    #[serde(rename = "Own", rename_all = "PascalCase")]
+    struct Given {
+        width: Measure,
+    }
+
+    for release in RELEASES {
+        let mut model = Model::new(release);
+        let mut with_unit = 0;
+        for declared in release
+            .named_types()
+            .filter(|it| it.kind() == ifcxml::schema::TypeKind::Real)
+        {
+            let name = declared.name().unwrap();
+            let wall = model.create("IfcWall", [("Name", name)]).unwrap();
+            // Some are no values of a property, and some cannot be 2.
+            if model
+                .set_property_set(
+                    wall,
+                    &Given {
+                        width: Measure(name),
+                    },
+                )
+                .is_ok()
+            {
+                assert_eq!(
+                    model.property_set(wall).unwrap(),
+                    Some(Width { width: 2.0 }),
+                    "{name}"
+                );
+                let property = model
+                    .instance(wall)
+                    .unwrap()
+                    .property("Own", "Width")
+                    .unwrap();
+                with_unit += usize::from(property.unit().unwrap().is_some());
+            }
+        }
+        assert!(with_unit >= 70, "{with_unit}");
+        assert_sound(&model);
+    }
 }

@@ -60,7 +60,9 @@ impl Scale {
     pub fn undo(self, si: f64) -> f64 {
         let exact = Self::ONE.towards(self).apply(si);
         let rounded = |digits| format!("{exact:.digits$e}").parse().ok();
-        let mut candidates = (0..f64::DIGITS as usize).filter_map(rounded);
+        // Dividing may miss it by the last bit.
+        let nearby = [exact, exact.next_up(), exact.next_down()];
+        let mut candidates = (0..f64::DIGITS as usize).filter_map(rounded).chain(nearby);
         candidates.find(|it| self.apply(*it) == si).unwrap_or(exact)
     }
 
@@ -229,5 +231,6 @@ mod tests {
             }
         }
         assert_eq!(CELSIUS.undo(273.15), 0.0);
+        assert_eq!(foot.apply(foot.undo(1.0)), 1.0);
     }
 }

@@ -102,7 +102,7 @@ impl Property<'_> {
         }
     }
 
-    fn any_unit(&self) -> Result<Unit> {
+    pub(crate) fn any_unit(&self) -> Result<Unit> {
         let units = Units::new(self.owner().model);
         let unit = units.of_property(self, self.value_type(&self.value()), &units.scope_of(self));
         let name = || format!("{}.{}", self.set_name(), self.name());

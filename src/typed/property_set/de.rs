@@ -4,6 +4,7 @@
 //! list of one for a value. Nothing else is bent: what a field cannot hold whole is an error.
 
 use super::members::Members;
+use super::range_places;
 use super::reading::{Reading, Scalar};
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::Value;
@@ -13,10 +14,6 @@ use crate::schema::Entity;
 use crate::typed::names::{names_match, one_of};
 use serde::de::value::{MapAccessDeserializer, MapDeserializer, SeqDeserializer};
 use serde::de::{self, Deserializer, IntoDeserializer, Visitor};
-
-const BOUNDS: [&str; 3] = ["lower", "upper", "set_point"];
-/// What the standard library's ranges call the first two.
-const ENDS: [&str; 2] = ["start", "end"];
 
 fn unexpected(found: impl std::fmt::Display, wanted: &dyn de::Expected) -> Error {
     Error::new(ErrorKind::Type, format!("expected {wanted}, found {found}"))
@@ -35,6 +32,7 @@ impl<'m> Reading<'m> {
     fn unexpected(&self, wanted: &dyn de::Expected) -> Error {
         match self {
             Self::One(scalar) => unexpected(&scalar.found, wanted),
+            Self::Row(_) => unexpected("a table, which takes a Vec of pairs", wanted),
             Self::Many(items) => unexpected(
                 format_args!("{} values, which take a Vec", items.len()),
                 wanted,
@@ -47,6 +45,7 @@ impl<'m> Reading<'m> {
     fn items(self, wanted: &dyn de::Expected) -> Result<Vec<Self>> {
         Ok(match self {
             Self::Many(items) => items,
+            Self::Row(cells) => cells.map(Self::One).into(),
             // A type such as IfcComplexNumber is itself a list.
             Self::One(scalar) if let Some(list) = scalar.found.as_list() => {
                 let item = |(found, number): (Value<'m>, &f64)| {
@@ -142,8 +141,10 @@ impl<'m> Deserializer<'m> for Reading<'m> {
     fn deserialize_any<V: Visitor<'m>>(self, visitor: V) -> Result<V::Value> {
         match self {
             Self::One(scalar) => scalar.visit(visitor),
-            Self::Many(_) => self.deserialize_seq(visitor),
-            Self::Range(_) => self.deserialize_struct("", &BOUNDS, visitor),
+            Self::Many(_) | Self::Row(_) => self.deserialize_seq(visitor),
+            Self::Range(_) => {
+                self.deserialize_struct("", &["lower", "upper", "set_point"], visitor)
+            }
             Self::Complex(..) => Err(self.unexpected(&visitor)),
         }
     }
@@ -176,19 +177,16 @@ impl<'m> Deserializer<'m> for Reading<'m> {
         fields: &'static [&'static str],
         visitor: V,
     ) -> Result<V::Value> {
-        match self {
-            Self::Complex(reader, prefix) if fields != BOUNDS => {
+        match (self, range_places(fields)) {
+            (Self::Complex(reader, prefix), None) => {
                 visitor.visit_map(Members::new(reader, prefix, fields)?)
             }
-            Self::Range(values)
-                if fields == ENDS || fields.iter().any(|it| BOUNDS.contains(it)) =>
-            {
-                let names = if fields == ENDS { &ENDS[..] } else { &BOUNDS };
-                let entries = names.iter().copied().zip(values.map(Self::One));
-                visitor.visit_map(MapDeserializer::new(entries))
+            (Self::Range(values), Some(places)) => {
+                let values = places.into_iter().map(|at| Self::One(values[at].clone()));
+                visitor.visit_map(MapDeserializer::new(fields.iter().copied().zip(values)))
             }
-            other if fields == BOUNDS => Err(other.unexpected(&"a range")),
-            other => Err(other.unexpected(&visitor)),
+            (other, Some(_)) => Err(other.unexpected(&"a range")),
+            (other, None) => Err(other.unexpected(&visitor)),
         }
     }
 

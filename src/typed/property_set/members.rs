@@ -4,7 +4,7 @@ use super::reading::{Reader, Reading};
 use crate::error::{Error, ErrorKind, Result};
 use crate::query::{Property, PropertyValue};
 use crate::text::Printable;
-use crate::typed::names::{ambiguous_field, names_match};
+use crate::typed::names::{ambiguous_field, property_matches};
 use serde::de::value::BorrowedStrDeserializer;
 use serde::de::{DeserializeSeed, MapAccess};
 use std::rc::Rc;
@@ -67,35 +67,33 @@ impl<'m> Members<'m> {
         let missing = || Error::new(ErrorKind::Usage, "a value was asked for before its key");
         let Pair { at, complex, .. } = self.pairs.pop().ok_or_else(missing)?;
         let property = &self.reader.properties[at];
-        Ok(match complex {
-            Some(name) => (
-                Reading::Complex(self.reader.clone(), name + "."),
-                Blame(None),
-            ),
-            None => {
-                let blame = Blame(Some(property));
-                (
-                    self.reader
-                        .read(property)
-                        .map_err(|error| blame.add(error))?,
-                    blame,
-                )
-            }
-        })
+        let reading = match &complex {
+            Some(name) => Ok(Reading::Complex(self.reader.clone(), format!("{name}."))),
+            None => self.reader.read(property),
+        };
+        let blame = Blame { property, complex };
+        Ok((reading.map_err(|error| blame.add(error))?, blame))
     }
 }
 
-/// Names the property in an error. Within a complex one, its member has done that.
-struct Blame<'p, 'm>(Option<&'p Property<'m>>);
+/// Names the property in an error, and says how to get past it.
+struct Blame<'p, 'm> {
+    property: &'p Property<'m>,
+    complex: Option<String>,
+}
 
 impl Blame<'_, '_> {
     #[cold]
     fn add(&self, error: Error) -> Error {
-        let Some(property) = self.0 else { return error };
-        let line = property.instance().line().unwrap_or(0);
-        error
-            .prefixed(format_args!("in {}", Printable(property.name())))
-            .at(line, 0)
+        const ADVICE: &str = "; to read the others, use a struct without this field; \
+            Instance::property gives any value as it stands";
+        // A member of a complex property has been named already.
+        if error.message().ends_with(ADVICE) {
+            return error;
+        }
+        let name = Printable(self.complex.as_deref().unwrap_or(self.property.name()));
+        let message = format!("in {name}: {}{ADVICE}", error.message());
+        Error::new(error.kind(), message).at(self.property.instance().line().unwrap_or(0), 0)
     }
 }
 
@@ -152,7 +150,8 @@ fn choose<'p>(
     if let Some(exact) = candidates.iter().rfind(|it| it.name == field) {
         return Ok(Some(*exact));
     }
-    let is_alike = |it: &&Candidate<'_>| names_match(field, it.name) && !fields.contains(&it.name);
+    let is_alike =
+        |it: &&Candidate<'_>| property_matches(field, it.name) && !fields.contains(&it.name);
     let mut alike = candidates.iter().rev().filter(is_alike);
     let Some(last) = alike.next() else {
         return Ok(None);

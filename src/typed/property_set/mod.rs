@@ -11,13 +11,15 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::model::{Id, Instance, Model};
 use crate::query::units::Units;
 use crate::text::Printable;
+use crate::typed::names::{property_matches, refuse_near_set_name};
 use members::Members;
 use reading::Reader;
 use serde::de::{Deserializer, Visitor};
 use serde::{Deserialize, Serialize};
 use std::cell::Cell;
 
-/// A range, as the field of a property set's struct. Any of its three values may be missing.
+/// A range, as the field of a property set's struct. Any of its three values may be missing. In
+/// writing, one that is `None` stays as the property has it.
 ///
 /// ```
 /// #[derive(serde::Serialize, serde::Deserialize)]
@@ -34,7 +36,6 @@ use std::cell::Cell;
 /// # Ok::<(), ifcxml::Error>(())
 /// ```
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
-#[serde(rename = "IfcPropertyBoundedValue")]
 pub struct Bounded<T> {
     /// The lower bound.
     pub lower: Option<T>,
@@ -42,6 +43,21 @@ pub struct Bounded<T> {
     pub upper: Option<T>,
     /// The value that is aimed at. IFC2X3 has no place for it.
     pub set_point: Option<T>,
+}
+
+/// The places of a struct's fields among the lower bound, the upper bound and the set point; `None`
+/// unless it is a range. The standard library's ranges call the first two `start` and `end`.
+pub(crate) fn range_places(fields: &[&str]) -> Option<Vec<usize>> {
+    let place = |field: &&str| {
+        ["lower", "upper", "set_point"]
+            .iter()
+            .position(|it| property_matches(field, it))
+    };
+    match fields {
+        [] => None,
+        ["start", "end"] => Some(vec![0, 1]),
+        _ => fields.iter().map(place).collect(),
+    }
 }
 
 // Deriving it would demand it of `T`.
@@ -71,7 +87,7 @@ impl Model {
     /// its type has the set. The object's own values take the place of its type's.
     ///
     /// The struct's Serde name is that of the set. Its fields match properties whatever their letter
-    /// case and underscores, and other properties are passed over. Measures are converted to SI.
+    /// case, spaces and underscores, and other properties are passed over. Measures are converted to SI.
     /// With the feature `sets`, each typed module has such a struct for every standard set.
     ///
     /// ```
@@ -128,6 +144,8 @@ impl<'m> SetDeserializer<'_, 'm> {
         let mut properties = self.object.properties_in(Some(set));
         properties.retain(|property| property.set_name() == set);
         if properties.is_empty() {
+            refuse_near_set_name(self.object.model.release(), set)
+                .map_err(|error| self.blame(set, error))?;
             self.is_absent.set(true);
             return Err(Error::new(ErrorKind::NotFound, String::new()));
         }

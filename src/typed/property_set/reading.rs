@@ -17,8 +17,9 @@ pub(super) struct Reader<'m> {
 
 pub(super) enum Reading<'m> {
     One(Scalar<'m>),
-    /// A list, the chosen values of an enumeration, or a table, each of whose rows is two values.
+    /// A list, the chosen values of an enumeration, or the rows of a table.
     Many(Vec<Self>),
+    Row(Box<[Scalar<'m>; 2]>),
     /// The lower bound, the upper bound and the set point.
     Range(Box<[Scalar<'m>; 3]>),
     /// The members whose names start so.
@@ -106,7 +107,7 @@ impl<'m> Reader<'m> {
                         scalar(defining, Column::Defining)?,
                         scalar(defined, Column::Defined)?,
                     ];
-                    Ok(Reading::Many(cells.map(Reading::One).into()))
+                    Ok(Reading::Row(cells.into()))
                 };
                 defining
                     .into_iter()
@@ -183,9 +184,6 @@ fn without_unit(found: &Value<'_>, kind: Option<&str>, unit: &Unit) -> Error {
         Some(_) => format!("its unit, {unit}, does not convert to SI"),
         None => format!("the model has no {} for it", kind.unwrap_or("unit")),
     };
-    let message = format!(
-        "{found} has no value in SI, as {reason}; \
-         read it as it stands with Instance::property, or use a struct without this field"
-    );
+    let message = format!("{found} has no value in SI, as {reason}");
     Error::new(ErrorKind::Unit, message)
 }
