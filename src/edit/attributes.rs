@@ -215,7 +215,7 @@ impl Model {
             && Some(other.index) != owner
         {
             return Err(misfit(format!(
-                "{other} has the GlobalId {}",
+                "{other} has the GlobalId {} already, and each must be unique",
                 Quoted(global_id)
             )));
         }

@@ -35,6 +35,11 @@ impl Model {
             );
             return Err(error.prefixed(subject));
         }
+        if !object.is_a("IfcRoot") {
+            let message =
+                "only an object or a type can be classified here, and not a material or the like";
+            return Err(Error::new(ErrorKind::Type, message).prefixed(subject));
+        }
         let (relation, object) = (Relations::of(object).classification[0], object.index);
         let reference = self.atomically(|model| {
             let reference = model.reference_for(system, code)?;

@@ -25,7 +25,8 @@ impl Model {
     /// If the standard has no such port for the element, or the element has it already.
     pub fn add_port(&mut self, element: impl Into<Id>, name: &str) -> Result<Id> {
         let element = self.present(element.into())?;
-        let (flow, system_type) = standard_port(element, name)
+        let (flow, system_type) = check_host(element)
+            .and_then(|()| standard_port(element, name))
             .map_err(|error| error.prefixed(cannot_add(element, name)))?;
         self.add_port_with(element.id(), name, flow, system_type)
     }
@@ -114,12 +115,7 @@ impl Model {
         flow: NewValue,
         system_type: NewValue,
     ) -> Result<u32> {
-        if !["IfcElement", "IfcElementType"]
-            .iter()
-            .any(|it| self.at(element).is_a(it))
-        {
-            return Err(misfit("only an element or its type has ports".into()));
-        }
+        check_host(self.at(element))?;
         let system_type = match self.release() {
             Release::Ifc2x3 => ("ObjectType", as_object_type(&system_type)?),
             _ => ("SystemType", system_type),
@@ -138,6 +134,16 @@ impl Model {
 
 fn cannot_add(element: Instance<'_>, name: &str) -> String {
     format!("cannot give {element} the port {}", Quoted(name))
+}
+
+fn check_host(host: Instance<'_>) -> Result<()> {
+    match (host.is_a("IfcElement"), host.is_a("IfcElementType")) {
+        (true, _) => Ok(()),
+        (_, true) if host.model.release() != Release::Ifc2x3 => Ok(()),
+        _ => Err(misfit(
+            "only an element has ports, and from IFC4 on an element's type".into(),
+        )),
+    }
 }
 
 fn as_object_type(system_type: &NewValue) -> Result<NewValue> {

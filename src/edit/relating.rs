@@ -127,6 +127,11 @@ impl Model {
 
     fn assign(&mut self, group: Id, objects: Vec<Id>) -> Result<()> {
         let (group, objects) = (self.present(group)?, self.indices_of(objects)?);
+        if !group.is_a("IfcGroup") {
+            let message =
+                format!("{group} is no group; give the system or group first, then its members");
+            return Err(Error::new(ErrorKind::Type, message));
+        }
         let mut pending = vec![group];
         let mut seen = HashSet::default();
         while let Some(above) = pending.pop() {
@@ -134,7 +139,12 @@ impl Model {
                 let message = format!("{above} would be a member of itself");
                 return Err(Error::new(ErrorKind::WouldInvalidate, message));
             }
-            pending.extend(above.groups().into_iter().filter(|it| seen.insert(*it)));
+            pending.extend(
+                above
+                    .groups()
+                    .into_iter()
+                    .filter(|it| seen.insert(it.index)),
+            );
         }
         let (relation, group) = (Relations::of(group).grouping[0], group.index);
         self.atomically(|model| {

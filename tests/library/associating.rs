@@ -125,7 +125,7 @@ fn objects_with_one_code_share_its_reference_and_keep_their_other_codes() {
         assert_sound(&model);
 
         let point = first(&model, "IfcCartesianPoint").id();
-        assert_refused(&mut model, ErrorKind::Type, "RelatedObjects", |it| {
+        assert_refused(&mut model, ErrorKind::Type, "only an object", |it| {
             it.classify(point, "New", "1")
         });
         assert_refused(&mut model, ErrorKind::Usage, "empty", |it| {

@@ -178,6 +178,10 @@ fn add_port_says_what_to_do_where_the_standard_does_not_settle_it() {
     }
 
     let mut old = Model::new(Release::Ifc2x3);
+    let kind = old.create("IfcPumpType", [("Name", "x")]).unwrap();
+    assert_refused(&mut old, ErrorKind::Type, "from IFC4 on", |it| {
+        it.add_port(kind, "Inlet")
+    });
     let device = old.create("IfcFlowMovingDevice", [("Name", "x")]).unwrap();
     assert_refused(&mut old, ErrorKind::Usage, "assign one first", |it| {
         it.add_port(device, "Inlet")
@@ -272,7 +276,7 @@ fn an_object_joins_several_groups_and_only_some_are_systems() {
         assert_refused(&mut model, kind, "member of itself", |it| {
             it.assign_to_group(zone, [groups[2]])
         });
-        assert_refused(&mut model, ErrorKind::Type, "RelatingGroup", |it| {
+        assert_refused(&mut model, ErrorKind::Type, "is no group", |it| {
             it.assign_to_group(pump, [flow])
         });
     }
