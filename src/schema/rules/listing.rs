@@ -4,8 +4,10 @@
 
 use super::declared::{self, Name};
 use super::link::{ENTITY_RULES, TYPE_RULES, UNIQUES, owner_of};
+use crate::schema::release::PerRelease;
 use crate::schema::{Entity, Type};
 use crate::sort;
+use foldhash::HashMap;
 use std::fmt;
 
 /// A where rule of an entity or a defined type.
@@ -37,18 +39,36 @@ impl fmt::Debug for Rule {
     }
 }
 
+/// The rules of one release, by the entity or type that declares them.
+type ByOwner = HashMap<Name, Vec<Rule>>;
+
+fn by_owner(all: Vec<&'static declared::Rule>) -> ByOwner {
+    let mut owners = ByOwner::default();
+    for rule in all {
+        owners.entry(owner_of(rule)).or_default().push(Rule(rule));
+    }
+    owners
+}
+
 /// Those of each owner in turn.
-fn owned_by(owners: impl Iterator<Item = Name>, all: &[&'static declared::Rule]) -> Vec<Rule> {
-    let of = |owner| all.iter().filter(move |rule| owner_of(rule) == owner);
-    owners.flat_map(of).copied().map(Rule).collect()
+fn owned_by(
+    owners: impl Iterator<Item = Name>,
+    all: &'static ByOwner,
+) -> impl Iterator<Item = Rule> {
+    owners.filter_map(|owner| all.get(owner)).flatten().copied()
 }
 
 impl Entity {
     /// Its where rules, and then those of its supertypes.
     pub fn rules(self) -> impl Iterator<Item = Rule> {
+        // Kept, since making any rooted instance asks for them.
+        static ALL: PerRelease<ByOwner> = PerRelease::new();
         let tables = self.release.tables();
         let owners = tables.lineage(self.id).map(|id| tables.entity(id).name);
-        owned_by(owners, &ENTITY_RULES.of(self.release)).into_iter()
+        owned_by(
+            owners,
+            ALL.get(self.release, |it| by_owner(ENTITY_RULES.of(it))),
+        )
     }
 
     /// The `UNIQUE` clauses of its supertypes, from the top down, and then its own.
@@ -64,9 +84,13 @@ impl Entity {
 impl Type {
     /// A defined type's where rules, and then those of the types that it refines.
     pub fn rules(self) -> impl Iterator<Item = Rule> {
+        static ALL: PerRelease<ByOwner> = PerRelease::new();
         let tables = self.release.tables();
         let lineage = tables.type_lineage(self.ty.named);
         let owners = lineage.map(|id| tables.type_row(id).name);
-        owned_by(owners, &TYPE_RULES.of(self.release)).into_iter()
+        owned_by(
+            owners,
+            ALL.get(self.release, |it| by_owner(TYPE_RULES.of(it))),
+        )
     }
 }
