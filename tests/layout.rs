@@ -17,7 +17,13 @@ const BASE: &[&str] = &[
 ];
 
 /// What the formats share. These lie below them, and the rest of `format` lies above.
-const BELOW_FORMATS: &[&str] = &["format::options", "format::encoding", "format::batch"];
+const BELOW_FORMATS: &[&str] = &[
+    "format::options",
+    "format::encoding",
+    "format::batch",
+    "format::spool",
+    "format::word",
+];
 /// Each can carry the kept text of those before it, and may import them to check that text.
 const FORMATS: &[&str] = &["format::step", "format::xml", "format::json"];
 

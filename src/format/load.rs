@@ -19,7 +19,7 @@ use std::fs::File;
 use std::io::{Cursor, Read};
 use std::path::Path;
 
-pub(crate) use super::zip::Source;
+pub(crate) use super::spool::Source;
 
 impl Model {
     /// Reads an ifcXML, STEP, JSON or ifcZIP file of any release. Its content decides, not its name.

@@ -5,7 +5,6 @@
 //! | Layer | Module | Job |
 //! |---|---|---|
 //! | above | [`load`], [`save`] | the methods of `Model` that read and write |
-//! | | [`spool`] | holds a stream that must be read again |
 //! | | [`sniff`] | tells the format from the first bytes |
 //! | | [`zip`] | finds the model in an ifcZIP, and keeps the other entries |
 //! | | [`release`] | settles the release, by reading the file again as others |
@@ -14,6 +13,8 @@
 //! | below | [`options`] | the policy, and the options of reading and writing |
 //! | | [`encoding`] | turns any encoding into UTF-8 |
 //! | | [`batch`] | what a writer makes of some instances, handed on before it grows large |
+//! | | [`spool`] | holds a stream that must be read again |
+//! | | [`word`] | searches text eight bytes at a time |
 //!
 //! A format can carry the kept text of those listed after it, and has their parsers check that text.
 //! Every reader turns UTF-8 into a `Builder`, which the loader then links into a `Model`.
@@ -29,5 +30,6 @@ mod save;
 mod sniff;
 pub(crate) mod spool;
 mod step;
+mod word;
 pub(crate) mod xml;
 mod zip;

@@ -3,12 +3,17 @@
 //! The file has no name, so nobody else can open it and it cannot be left behind. Where there is no
 //! room for it, memory serves after all.
 
-use super::zip::Source;
 use std::fs::File;
 use std::io::{self, Cursor, Read, Seek, Write};
 
 const MOST_IN_MEMORY: usize = 1 << 20;
 
+/// Input that can be read more than once.
+pub(crate) trait Source: Read + Seek {}
+
+impl<T: Read + Seek> Source for T {}
+
+/// The source is boxed, as it is either the input or a mended copy of it.
 #[derive(Default)]
 pub(crate) struct Spool {
     /// The start of the stream, and its length.

@@ -10,17 +10,11 @@ mod fuse;
 pub(super) mod read;
 pub(super) mod write;
 
+use super::spool::Source;
 use crate::error::{Error, ErrorKind};
 use std::fmt::Display;
-use std::io::{Read, Seek};
 use zip::ZipArchive;
 
-/// Input that can be read more than once.
-pub(crate) trait Source: Read + Seek {}
-
-impl<T: Read + Seek> Source for T {}
-
-/// The source is boxed, as it is either the input or a mended copy of it.
 type Zip<'s> = ZipArchive<Box<dyn Source + 's>>;
 
 fn damaged(error: impl Display) -> Error {
