@@ -242,3 +242,21 @@ fn every_relationship_has_both_its_ends() {
         );
     }
 }
+
+/// Or the relations table would differ when a model is read without geometry.
+#[test]
+fn no_relationship_has_geometry_at_an_end() {
+    for entity in concrete_entities() {
+        let tables = entity.release().tables();
+        let ends = Relation::of(tables, entity.id).map(|it| [it.relating, it.related]);
+        for end in ends.into_iter().flatten() {
+            let declared = declared_entities(tables, tables.attribute(entity.id, end.into()).ty);
+            let mut possible = declared.into_iter().flat_map(|it| tables.concrete(it));
+            assert!(
+                !possible.any(|it| tables.entity(it).is_geometry),
+                "{entity} in {}",
+                tables.release
+            );
+        }
+    }
+}

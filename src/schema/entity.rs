@@ -98,6 +98,10 @@ impl Release {
 }
 
 impl Entity {
+    pub(crate) fn is_geometry(self) -> bool {
+        self.row().is_geometry
+    }
+
     fn row(self) -> &'static EntityRow {
         self.release.tables().entity(self.id)
     }

@@ -303,6 +303,12 @@ impl Linker {
             supertype,
             last_subtype: entity,
             is_abstract: declaration.is_none_or(|own| own.is_abstract),
+            is_geometry: match place.name {
+                "IfcRepresentation" | "IfcRepresentationItem" => true,
+                // IFC2X3 has relationships between callouts, and the relations table names their ends.
+                "IfcDraughtingCallout" => false,
+                _ => inherited.is_some_and(|row| row.is_geometry),
+            },
             derived: inherited.map_or(0, |row| row.derived),
             attributes: extended(
                 inherited.map_or(&[], |row| row.attributes),

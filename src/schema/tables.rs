@@ -39,6 +39,8 @@ pub(crate) struct EntityRow {
     /// The entity itself if it has none.
     pub last_subtype: EntityId,
     pub is_abstract: bool,
+    /// It is a representation or an item of one, which a reading without geometry passes over.
+    pub is_geometry: bool,
     /// One bit for each position in `attributes` whose value this entity derives.
     pub derived: u32,
     /// Inherited ones first.
@@ -350,6 +352,11 @@ impl Tables {
                 .any(|member| self.is_a(entity, *member)),
             _ => false,
         }
+    }
+
+    /// Whether the attribute of `holder` at a position may refer to a `target`, in a list or not.
+    pub fn may_refer_to(&self, holder: EntityId, position: usize, target: EntityId) -> bool {
+        self.accepts(self.leaf(self.attribute(holder, position).ty).shape, target)
     }
 
     /// The entity and its subtypes that can have instances.
