@@ -67,6 +67,8 @@ pub enum ErrorKind {
     Placement,
     /// The change would leave another instance invalid.
     WouldInvalidate,
+    /// The job needs geometry, and the model was [read without it](crate::ReadOptions::geometry).
+    Partial,
 }
 
 impl Error {

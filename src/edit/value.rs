@@ -284,7 +284,7 @@ impl From<Value<'_>> for NewValue {
             Value::Instance(instance) => instance.into(),
             Value::List(items) => Self::List(items.map(Self::from).collect()),
             Value::Typed(typed) => Self::typed(typed.type_name(), typed.value()),
-            Value::Dangling(_) => Self::at(u32::MAX),
+            Value::Dangling(_) | Value::Skipped(_) => Self::at(u32::MAX),
         }
     }
 }

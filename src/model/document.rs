@@ -81,6 +81,8 @@ pub(crate) struct Document {
     pub archive: Option<Archive>,
     /// Set if the file had no envelope, and its root was an instance's own element.
     pub root_element: Option<RootElement>,
+    /// The file was read without its geometry.
+    pub is_partial: bool,
 }
 
 /// The root of an ifcXML fragment.

@@ -102,7 +102,8 @@ impl<'m> Instance<'m> {
             .map(move |attribute| (attribute, self.value(attribute.position)))
     }
 
-    /// The members of the inverse attribute of this name; `None` if the entity has no such inverse.
+    /// The members of the inverse attribute of this name. `None` if the entity has no such inverse,
+    /// or if its members are geometry and the model was read without that.
     ///
     /// ```
     /// # let model = ifcxml::Model::open("testdata/plant-room.ifcxml")?;
@@ -115,6 +116,9 @@ impl<'m> Instance<'m> {
     pub fn inverse(self, inverse: &str) -> Option<impl Iterator<Item = Self> + use<'m>> {
         let model = self.model;
         let row = model.tables.inverse_named(self.entity_id(), inverse)?;
+        if model.may_have_skipped(row.source) {
+            return None;
+        }
         let members = model.pointing_at(self.index, row.source, row.position);
         Some(members.map(move |index| model.at(index)))
     }

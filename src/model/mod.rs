@@ -9,6 +9,7 @@
 //! | | [`as_text`], [`node`] | Serde for the scalars that are written as text, and any Serde value as a tree |
 //! | reading | [`builder`], [`owners`] | a model under construction, and linking it |
 //! | | [`warning`], [`misfits`] | what a reader reports, and the evidence for another release |
+//! | | [`partial`] | a model that was read without its geometry, and what it refuses |
 //! | use | [`id`], [`instance`], [`value`] | the public views |
 //! | | [`records`] | what the rest of the library reads instances through |
 //! | | [`origin`] | which model an id is from |
@@ -40,6 +41,7 @@ pub(crate) mod number;
 pub(crate) mod origin;
 pub(crate) mod owners;
 pub(crate) mod part;
+pub(crate) mod partial;
 #[cfg(any(feature = "migrate", feature = "normative"))]
 pub(crate) mod populations;
 mod records;

@@ -7,8 +7,9 @@ use super::Model;
 use super::binary::Binary;
 use super::instance::Instance;
 use super::number::real_to_string;
-use super::tape::{self, Item, Items, Stored};
-use crate::schema::tables::TypeId;
+use super::tape::{self, Item, Items, Stored, Target};
+use crate::schema::Entity;
+use crate::schema::tables::{EntityId, TypeId};
 use crate::text::Quoted;
 use std::borrow::Cow;
 use std::fmt;
@@ -56,6 +57,9 @@ pub enum Value<'m> {
     Dangling(Cow<'m, str>),
     /// What the file said, which is no value of the declared type.
     NotUnderstood(&'m str),
+    /// A reference to an instance of this entity, which the file has but which
+    /// [was not read](crate::ReadOptions::geometry).
+    Skipped(Entity),
 }
 
 /// The items of a [`Value::List`].
@@ -112,6 +116,10 @@ impl<'m> Value<'m> {
                 Self::Enumeration(model.tables.literal(enumeration, literal))
             }
             Item::Reference(index) => Self::Instance(model.at(index)),
+            Item::Dangling(Target::SKIPPED, id) if id != EntityId::NONE => Self::Skipped(Entity {
+                release: model.release(),
+                id,
+            }),
             Item::Dangling(target, _) => Self::Dangling(model.store.target_id(target)),
             Item::List(items) => Self::List(List { model, items }),
             Item::Kept(_, text) => Self::NotUnderstood(tape::text(text)),
@@ -254,6 +262,7 @@ impl fmt::Display for Value<'_> {
             Self::Instance(instance) => instance.fmt(f),
             Self::Typed(typed) => write!(f, "{}({})", typed.type_name(), typed.value()),
             Self::Dangling(id) => write!(f, "a reference to the missing {}", Quoted(id)),
+            Self::Skipped(entity) => write!(f, "an {entity} that was not read"),
             Self::List(list) => {
                 let shown: Vec<_> = list
                     .clone()

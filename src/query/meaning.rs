@@ -3,6 +3,7 @@
 use super::{dates, units};
 use crate::model::number::real_to_string;
 use crate::model::{Instance, Value};
+use crate::schema::Entity;
 use std::borrow::Cow;
 
 /// Bounds on following references, which may form a cycle or a lattice.
@@ -147,6 +148,7 @@ impl Walk {
             Value::Real(number) => real_to_string(number).into(),
             Value::Binary(binary) => binary.to_string().into(),
             Value::List(items) => self.joined(items, separator).into(),
+            value if let Some(entity) = geometry_in(&value) => entity.name().into(),
             Value::Instance(instance) => self
                 .enter(|walk| walk.instance(instance))
                 .map_or("…".into(), Cow::from),
@@ -221,6 +223,15 @@ impl Walk {
             }
             other => other.to_string(),
         }
+    }
+}
+
+/// Geometry is shown by its entity alone, so that a table is the same whether or not it was read.
+fn geometry_in(value: &Value<'_>) -> Option<Entity> {
+    match value {
+        Value::Skipped(entity) => Some(*entity),
+        Value::Instance(instance) => Some(instance.entity()).filter(|it| it.is_geometry()),
+        _ => None,
     }
 }
 

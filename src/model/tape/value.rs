@@ -31,7 +31,8 @@ pub(crate) enum Item<'t> {
     /// The index of an instance.
     Reference(u32),
     /// A reference by id, with the entity that it states or `EntityId::NONE`. Before linking, any
-    /// reference may be this; after it, only one whose target is missing.
+    /// reference may be this; after it, only one whose target is missing, or is
+    /// [`Target::SKIPPED`].
     Dangling(Target, EntityId),
     Typed(TypeId, Stored<'t>),
     List(Items<'t>),
@@ -43,6 +44,11 @@ pub(crate) enum Item<'t> {
 pub(crate) enum Target {
     Number(u32),
     Name(u32),
+}
+
+impl Target {
+    /// In a [partial](crate::model::partial) model, any instance that was passed over. No id is zero.
+    pub const SKIPPED: Self = Self::Number(0);
 }
 
 /// The kinds of source text that are kept without being understood.
