@@ -184,7 +184,8 @@ impl<'v> IntoIterator for &'v Validation {
 
 impl Model {
     /// Checks the structure of every instance, and every rule of the model's release.
-    /// What reading repaired is among the warnings.
+    /// What reading repaired is among the warnings. A [partial](Self::is_partial) model gets one
+    /// error, which says that it cannot be checked.
     ///
     /// ```
     /// let xml = r#"<ifcXML xmlns="http://www.buildingsmart-tech.org/ifcXML/IFC4/Add2">
@@ -198,7 +199,16 @@ impl Model {
     /// # Ok::<(), ifcxml::Error>(())
     /// ```
     pub fn validate(&self) -> Validation {
-        Validation::new(express::findings(self))
+        self.refusal_to_check("the EXPRESS rules")
+            .unwrap_or_else(|| Validation::new(express::findings(self)))
+    }
+
+    /// For a model that was read without geometry, the one error that stands for a whole check.
+    fn refusal_to_check(&self, what: &str) -> Option<Validation> {
+        let error = self.refuse_if_partial(format_args!("check {what}")).err()?;
+        let message = format!("ifcxml {}.", error.message());
+        let finding = Finding::general(FindingKind::NotEvaluated, None, message);
+        Some(Validation::new(vec![finding]))
     }
 
     /// What [`validate`](Self::validate) finds about one instance, without a pass over the others.
@@ -214,8 +224,9 @@ impl Model {
     /// ```
     ///
     /// # Errors
-    /// If the instance is not in this model.
+    /// If the instance is not in this model, or the model was read without geometry.
     pub fn validate_instance(&self, id: impl Into<Id>) -> Result<Validation> {
+        self.refuse_if_partial("check the EXPRESS rules")?;
         let instance = self.present(id.into())?;
         Ok(Validation::new(express::findings_of(instance)))
     }

@@ -20,6 +20,11 @@ pub enum ChangeKind {
     Removed,
     /// Both have it, but a value in it or in what it owns differs.
     Changed,
+    /// One of the models was read without geometry, so nothing was compared. It is the only change
+    /// then, and its `after` says so.
+    #[serde(rename = "not_compared")]
+    #[strum(serialize = "not compared")]
+    NotCompared,
 }
 
 /// One difference. It prints as a line for people, and serialises as
@@ -92,6 +97,9 @@ impl Change {
 
 impl fmt::Display for Change {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let (ChangeKind::NotCompared, Some(reason)) = (self.kind, &self.after) {
+            return write!(f, "error: {reason}");
+        }
         write!(f, "{} {}", self.kind, self.entity.unwrap_or("model"))?;
         if let Some(id) = self.global_id.as_ref().or(self.id.as_ref()) {
             write!(f, " {}", Printable(id))?;

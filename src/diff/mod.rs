@@ -98,7 +98,8 @@ impl Model {
     /// The changes that lead from this model to `other`; none if they hold the same instances.
     ///
     /// Objects are matched by GlobalId and the rest by content. A changed property or coordinate
-    /// is reported on each element that owns it. Headers are not compared.
+    /// is reported on each element that owns it. Headers are not compared. A
+    /// [partial](Self::is_partial) model gives one change, of the kind [`ChangeKind::NotCompared`].
     ///
     /// ```
     /// let text = std::fs::read_to_string("testdata/plant-room.ifcxml")?;
@@ -114,6 +115,9 @@ impl Model {
 
     /// As [`diff`](Self::diff), with options.
     pub fn diff_with(&self, other: &Self, options: &DiffOptions) -> Vec<Change> {
+        if let Some(refusal) = whole::refusal(self, other) {
+            return vec![refusal];
+        }
         let (mut old, mut new) = parallel::both(
             self.len() > MOST_FOR_ONE_THREAD,
             || Side::new(self, options.is_by_content),

@@ -24,6 +24,19 @@ pub(super) fn changes(old: &Model, new: &Model) -> Vec<Change> {
     changes
 }
 
+/// `Model::diff` cannot fail, so this stands for the error if geometry is missing.
+pub(super) fn refusal(old: &Model, new: &Model) -> Option<Change> {
+    let job = "compare it with another";
+    let error = old
+        .refuse_if_partial(job)
+        .and(new.refuse_if_partial(job))
+        .err()?;
+    Some(Change {
+        after: Some(error.message().into()),
+        ..Change::of(ChangeKind::NotCompared, None)
+    })
+}
+
 fn change(path: &str, before: Option<&str>, after: Option<&str>) -> Change {
     let before = before.map(String::from);
     let after = after.map(String::from);

@@ -32,6 +32,7 @@ impl Model {
     /// # Ok::<(), ifcxml::Error>(())
     /// ```
     pub fn extract(&self, objects: impl IntoIterator<Item = impl Into<Id>>) -> Result<Self> {
+        self.refuse_if_partial("extract objects")?;
         let objects = objects.into_iter().map(|id| self.object(id.into()));
         self.extract_objects(&objects.collect::<Result<Vec<_>>>()?)
     }

@@ -105,6 +105,7 @@ impl Model {
     /// # Ok::<(), ifcxml::Error>(())
     /// ```
     pub fn write(&self, mut writer: impl Write, options: &WriteOptions) -> Result<Vec<Warning>> {
+        self.refuse_if_partial("write it")?;
         self.write_unzipped(&mut writer, options.format.unwrap_or(Format::Xml), options)
     }
 
@@ -154,6 +155,7 @@ impl Model {
         out: &mut dyn Write,
         options: &WriteOptions,
     ) -> Result<Vec<Warning>> {
+        self.refuse_if_partial("write a fragment")?;
         let mut warnings = xml::write::write_nested(self, scope, has_namespace, out, options)?;
         options.policy.enforce(&warnings.0)?;
         let indices = scope.instances.iter().copied();
@@ -164,6 +166,7 @@ impl Model {
     }
 
     fn save_to(&self, path: &Path, options: &WriteOptions) -> Result<Vec<Warning>> {
+        self.refuse_if_partial("save it")?;
         if names_archive(path) {
             return self.save_zipped(path, options);
         }

@@ -49,6 +49,7 @@ impl Model {
     /// If the release is another, or is older than the model's. If something has no counterpart,
     /// unless the policy is [`Policy::Lossy`], which leaves that out and lists it.
     pub fn migrate(&self, release: Release, policy: Policy) -> Result<(Self, Vec<Warning>)> {
+        self.refuse_if_partial("migrate it")?;
         let own = self.release();
         if release < own {
             let message = format!("the model is {own}, and cannot be migrated down to {release}");

@@ -126,7 +126,8 @@ impl Instance<'_> {
     ///
     /// # Errors
     /// Of kind [`NotFound`](ErrorKind::NotFound) if it has no placement, and of kind
-    /// [`Placement`](ErrorKind::Placement) if that is faulty, or is on a grid or an alignment.
+    /// [`Placement`](ErrorKind::Placement) if that is faulty, or is on a grid or an alignment. Of
+    /// kind [`Partial`](ErrorKind::Partial) if the model was read without geometry.
     ///
     /// ```
     /// let model = ifcxml::Model::open("testdata/cabin.ifc")?;
@@ -136,6 +137,8 @@ impl Instance<'_> {
     /// # Ok::<(), ifcxml::Error>(())
     /// ```
     pub fn world_placement(self) -> Result<[[f64; 4]; 4]> {
+        self.model
+            .refuse_if_partial(format_args!("tell where {self} is"))?;
         let failure = |kind, reason: String| {
             Error::new(kind, format!("cannot tell where {self} is: {reason}"))
         };

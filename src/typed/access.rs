@@ -11,7 +11,7 @@ use super::{EntityType, Within};
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::encoder::Encoder;
 use crate::model::id::{self, Handle};
-use crate::model::tape::{Item, Stored};
+use crate::model::tape::{Item, Stored, Target};
 use crate::model::{Id, Instance, Model};
 use crate::schema::Release;
 use crate::schema::tables::{EntityId, MAX_ATTRIBUTES, Shape, Ty};
@@ -242,6 +242,11 @@ impl Model {
     fn existing(&self, reference: Item<'_>) -> Result<u32> {
         let message = match reference {
             Item::Reference(index) if self.is_live(index) => return Ok(index),
+            Item::Dangling(Target::SKIPPED, entity)
+                if self.is_partial() && entity.index() < self.tables.entities.len() =>
+            {
+                return Err(self.cannot_follow(entity));
+            }
             Item::Dangling(target, _) if self.knows_target(target) => {
                 format!(
                     "the reference is to {}, which the file does not have",

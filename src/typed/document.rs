@@ -127,6 +127,7 @@ impl<E: EntityType> Document<E> {
     /// [`from_model_lossy`](Self::from_model_lossy) gives the rest.
     pub fn from_model(model: &Model) -> Result<Self> {
         model.entities_of(E::NAME, E::RELEASE, true)?;
+        model.refuse_if_partial("make a document of it")?;
         let mut unheld = unheld::outside_instances(model);
         let mut decoded = decode_all(model, &mut unheld);
         if let Some((_, error)) = decoded.failures.pop_first() {
@@ -158,6 +159,7 @@ impl<E: EntityType> Document<E> {
     /// If the model is of another release.
     pub fn from_model_lossy(model: &Model) -> Result<(Self, Vec<Place>)> {
         model.entities_of(E::NAME, E::RELEASE, true)?;
+        model.refuse_if_partial("make a document of it")?;
         let mut unheld = unheld::outside_instances(model);
         let mut decoded = decode_all(model, &mut unheld);
         decoded.drop_broken_references(model, &mut unheld)?;

@@ -118,6 +118,9 @@ impl Model {
     /// Checks every specification of an IDS. There is a finding for each requirement that an instance
     /// fails, and a [tally](Validation::tallies) for each specification. [`Ids`] has an example.
     pub fn validate_ids(&self, ids: &Ids) -> Validation {
+        if let Some(refusal) = self.refusal_to_check("an IDS") {
+            return refusal;
+        }
         let (findings, tallies) = run::check(self, ids);
         Validation {
             tallies,

@@ -54,6 +54,9 @@ impl Model {
     /// # Ok::<(), ifcxml::Error>(())
     /// ```
     pub fn validate_view(&self, view: &ModelView) -> Validation {
+        if let Some(refusal) = self.refusal_to_check("a model view") {
+            return refusal;
+        }
         let mut checker = Checker {
             model: self,
             view,

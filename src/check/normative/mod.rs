@@ -77,6 +77,9 @@ impl Model {
     /// # Ok::<(), ifcxml::Error>(())
     /// ```
     pub fn validate_normative(&self) -> Validation {
+        if let Some(refusal) = self.refusal_to_check("the normative rules") {
+            return refusal;
+        }
         let shared = Shared::new(self);
         let mut jobs = Vec::<(&Rule, &[u32])>::new();
         for rule in rules().filter(|rule| rule.applies_to(self.release())) {

@@ -138,6 +138,7 @@ impl Model {
     /// # Errors
     /// If the system has no thread or pipe to spare, or fails to read a temporary file.
     pub fn validate_output_xsd(&self) -> Result<Validation> {
+        self.refuse_if_partial("check it against the XSD")?;
         let options = WriteOptions::new().policy(Policy::Lossy);
         let write = |out: &mut dyn Write| self.write(out, &options);
         let check = |text: &mut dyn Read| faults_in(text, Limits::widest(), Some(self.release()));

@@ -64,6 +64,9 @@ impl Model {
     /// ```
     pub fn import(&mut self, source: &Self, object: impl Into<Id>) -> Result<Id> {
         let object = source.object(object.into())?;
+        for model in [source, &*self] {
+            model.refuse_if_partial(format_args!("import {object}"))?;
+        }
         let imported = self.import_object(object);
         let index =
             imported.map_err(|error| error.prefixed(format_args!("cannot import {object}")))?;

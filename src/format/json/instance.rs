@@ -4,10 +4,10 @@
 //! through Serde. A test holds the two equal, over every entity and every rare form.
 
 use super::write::reads_strings;
-use crate::model::tape::{self, Entry, Item, Kept, Stored, key};
+use crate::model::tape::{self, Entry, Item, Kept, Stored, Target, key};
 use crate::model::{Instance, Model};
 use crate::schema::tables::{EntityId, MAX_ATTRIBUTES, Shape, Ty};
-use serde::ser::{Serialize, SerializeMap, SerializeSeq, Serializer};
+use serde::ser::{self, Serialize, SerializeMap, SerializeSeq, Serializer};
 
 /// As in the JSON form: `id`, `type`, and each attribute that is set. References are by file id.
 ///
@@ -148,6 +148,9 @@ impl Member<'_> {
                 out.serialize_str(tables.literal(enumeration, literal))
             }
             Item::Reference(index) => tagged(out, "ref", &store.id(index)),
+            Item::Dangling(Target::SKIPPED, entity) => {
+                Err(ser::Error::custom(model.cannot_follow(entity)))
+            }
             Item::Dangling(target, EntityId::NONE) => tagged(out, "ref", &store.target_id(target)),
             Item::Dangling(target, entity) => out.collect_map([
                 ("ref", &*store.target_id(target)),
