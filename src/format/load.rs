@@ -11,7 +11,7 @@ use super::xml::long_list::Shortcut;
 use super::zip::read::Opened;
 use super::{encoding, json, sniff, step, xml};
 use crate::error::Result;
-use crate::model::builder::Builder;
+use crate::model::builder::{Builder, Doubts};
 use crate::model::warning::WarningKind;
 use crate::model::{Format, Model};
 use crate::schema::Release;
@@ -141,17 +141,30 @@ pub(crate) fn with_text<T>(
 }
 
 pub(crate) fn load(source: &mut dyn Source, options: &ReadOptions) -> Result<Model> {
+    let (mut model, doubts) = read_and_link(source, options)?;
+    if !doubts.is_empty() {
+        drop(model);
+        let options = ReadOptions {
+            kept_geometry: Some(doubts),
+            ..options.clone()
+        };
+        (model, _) = read_and_link(source, &options)?;
+    }
+    options.policy.enforce(model.warnings())?;
+    Ok(model)
+}
+
+fn read_and_link(source: &mut dyn Source, options: &ReadOptions) -> Result<(Model, Doubts)> {
     let mut shortcut = Shortcut::Open;
     let mut builder = match read_best(source, options, &mut shortcut) {
         Err(_) if shortcut == Shortcut::Taken => read_best(source, options, &mut Shortcut::Closed),
         outcome => outcome,
     }?;
     // A reference with content is compared with its target, which takes a linked model.
-    let contents = std::mem::take(&mut builder.reference_contents);
-    let mut model = builder.finish();
+    let contents = builder.take_reference_contents();
+    let (mut model, doubts) = builder.finish_with_doubts();
     xml::read::settle_reference_contents(&mut model, contents);
-    options.policy.enforce(model.warnings())?;
-    Ok(model)
+    Ok((model, doubts))
 }
 
 fn read_best(

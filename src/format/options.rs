@@ -3,6 +3,7 @@
 use crate::error::{Error, ErrorKind, Result};
 use crate::limits::Limits;
 use crate::model::Format;
+use crate::model::builder::Doubts;
 use crate::model::warning::{Outcome, Place, Warning};
 use crate::schema::Release;
 use crate::text::counted;
@@ -103,6 +104,8 @@ pub struct ReadOptions {
     pub(crate) encoding: Option<String>,
     pub(crate) entry: Option<OsString>,
     pub(crate) limits: Limits,
+    /// If geometry is passed over, the instances of it that are read all the same.
+    pub(crate) kept_geometry: Option<Doubts>,
 }
 
 impl ReadOptions {
@@ -136,6 +139,28 @@ impl ReadOptions {
     pub fn entry(self, name: impl Into<OsString>) -> Self {
         Self {
             entry: Some(name.into()),
+            ..self
+        }
+    }
+
+    /// With `false`, representations and their items are passed over, points and directions included.
+    /// That saves most of the time and memory, and leaves objects, properties and materials whole.
+    ///
+    /// The model is then [partial](crate::Model::is_partial). What needs geometry, such as a
+    /// position, saving or validating, is an error of kind [`ErrorKind::Partial`].
+    ///
+    /// ```
+    /// use ifcxml::{ErrorKind, Model, ReadOptions};
+    ///
+    /// let data = Model::open_with("testdata/cabin.ifc", &ReadOptions::new().geometry(false))?;
+    /// let door = data.instances_of("IfcDoor")?.next().unwrap();
+    /// assert!(door.storey().is_some());
+    /// assert_eq!(door.world_placement().unwrap_err().kind(), ErrorKind::Partial);
+    /// # Ok::<(), ifcxml::Error>(())
+    /// ```
+    pub fn geometry(self, is_read: bool) -> Self {
+        Self {
+            kept_geometry: (!is_read).then(Doubts::default),
             ..self
         }
     }

@@ -47,6 +47,14 @@ pub(super) fn link_in_place(value: &mut [u8], index: u32) {
     value[1..5].copy_from_slice(&index.to_le_bytes());
 }
 
+/// Makes the reference by id that `value` starts with one to an instance that was passed over.
+pub(super) fn skip_in_place(value: &mut [u8], entity: EntityId) {
+    debug_assert!(matches!(value[0], tag::BY_NUMBER | tag::BY_NAME));
+    value[0] = tag::BY_NUMBER;
+    value[1..5].fill(0);
+    value[5..7].copy_from_slice(&entity.to_bits().to_le_bytes());
+}
+
 /// Gives each reference in `value`, which is exactly one value, the index that `place_of` has for it.
 #[inline]
 pub(super) fn redirect_in_place(value: &mut [u8], place_of: impl Fn(u32) -> u32) {

@@ -17,6 +17,13 @@ pub(crate) struct Listing {
     pub is_kept: bool,
 }
 
+/// The same where the owner is geometry that was passed over.
+pub(crate) struct SkippedListing {
+    pub owner: EntityId,
+    pub inverse: u8,
+    pub member: Member,
+}
+
 #[derive(Clone, Copy)]
 pub(crate) enum Member {
     /// By its index.

@@ -80,6 +80,15 @@ impl Slot {
         (u64::from(self.offset_high) << 32 | u64::from(self.offset_low)) as usize
     }
 
+    /// Its id in the file, until linking is done. It must not be `ANONYMOUS`.
+    #[inline]
+    pub fn id(self) -> Target {
+        match self.has(flag::NAMED) {
+            true => Target::Name(self.number),
+            false => Target::Number(self.number),
+        }
+    }
+
     /// Whether it has any of these flags.
     #[inline]
     pub fn has(self, flags: u8) -> bool {

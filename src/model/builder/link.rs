@@ -7,7 +7,7 @@
 
 use super::Builder;
 use crate::interrupt;
-use crate::model::encoder::link_in_place;
+use crate::model::encoder::{link_in_place, skip_in_place};
 use crate::model::kept::bare_id;
 use crate::model::store::{Slot, Store, flag};
 use crate::model::tape::{Stored, Target, key};
@@ -136,11 +136,7 @@ impl Builder {
             if slot.has(flag::ANONYMOUS) {
                 continue;
             }
-            let id = if slot.has(flag::NAMED) {
-                Target::Name(slot.number)
-            } else {
-                Target::Number(slot.number)
-            };
+            let id = slot.id();
             let earlier = std::mem::replace(ids.entry(id), index);
             if earlier != ABSENT {
                 self.take_id_from(earlier, index, id);
@@ -240,7 +236,9 @@ impl Builder {
         while at < end {
             let value = Stored(&self.store.tape[at..]);
             let step = value.step_towards_references();
-            if let Some((target, stated)) = value.as_unlinked() {
+            if let Some((target, stated)) = value.as_unlinked()
+                && !self.link_to_skipped(at, field, target)
+            {
                 let found = ids.get(target);
                 if let Some(index) = found {
                     link_in_place(&mut self.store.tape[at..], index);
@@ -252,6 +250,21 @@ impl Builder {
             at += step;
         }
         end
+    }
+
+    /// Marks the reference at this offset if its target was passed over, and says whether it was.
+    fn link_to_skipped(&mut self, at: usize, field: Field, target: Target) -> bool {
+        let Some(entity) = self.skipped.get(target) else {
+            return target == Target::SKIPPED;
+        };
+        skip_in_place(&mut self.store.tape[at..], entity);
+        let holder = self.store.entity(field.instance);
+        if usize::from(field.key) < MAX_ATTRIBUTES
+            && !self.tables.may_refer_to(holder, field.key.into(), entity)
+        {
+            self.skipped.doubted.push(target);
+        }
+        true
     }
 
     /// Warns of a reference whose target is missing, or is not what it states.
@@ -314,7 +327,12 @@ impl Builder {
 
     /// Gives a number to each instance whose id is none.
     pub(super) fn number_the_rest(&mut self) {
+        let mut skipped = self.skipped.unnumbered.iter().peekable();
         for index in self.store.all() {
+            let passed = skipped.next_if(|(slot, _)| *slot == index);
+            for _ in 0..passed.map_or(0, |(_, count)| *count) {
+                self.store.fresh_number();
+            }
             if self.store.slot(index).has(flag::NAMED | flag::ANONYMOUS) {
                 self.store.slots[index as usize].number = self.store.fresh_number();
             }

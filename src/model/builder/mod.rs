@@ -4,19 +4,22 @@
 //! store. A reference may come before its target, so it is written by id. When the file has been read,
 //! [`Builder::finish`] makes the model: [`link`] turns ids into indices, and [`point_back`] fills in
 //! the pointers that ifcXML only implies. A reader that works on several cores joins [`portion`]s.
+//! One that passes over geometry tells [`skipping`].
 
 mod link;
 mod point_back;
 mod portion;
+mod skipping;
 
 pub(crate) use portion::Portion;
+pub(crate) use skipping::Doubts;
 
 use super::Model;
 use super::document::{Document, Fragment};
 use super::encoder::Encoder;
 use super::kept::{ids_in_step, ids_in_xml, references_in_xml};
 use super::misfits::Misfits;
-use super::owners::Listing;
+use super::owners::{Listing, SkippedListing};
 use super::store::{Slot, Store, flag, id_number, large_number};
 use super::tape::{Kept, Target, key};
 use super::warning::{Outcome, Place, WarningKind, Warnings};
@@ -26,6 +29,7 @@ use crate::schema::Release;
 use crate::schema::label::{Label, ReleaseNote};
 use crate::schema::tables::{EntityId, Tables, TypeId};
 use foldhash::HashMap;
+use skipping::Skipped;
 use std::fmt::Display;
 
 /// Names that a file makes up must not fill a cache without end.
@@ -44,6 +48,10 @@ pub(crate) struct Builder {
     /// For the XML reader to judge once the model is finished. The loader takes them out first.
     pub reference_contents: Vec<ReferenceContent>,
     pub listings: Vec<Listing>,
+    pub skipped_listings: Vec<SkippedListing>,
+    /// `None` if all geometry is read.
+    kept_geometry: Option<Doubts>,
+    skipped: Skipped,
     /// The index of each id in `Store::names`.
     name_indices: HashMap<Box<str>, u32>,
     /// Names as the file spells them. Hashing one is cheaper than searching the tables for it.
@@ -109,6 +117,9 @@ impl Builder {
             has_miscased_entity: false,
             reference_contents: Vec::new(),
             listings: Vec::new(),
+            skipped_listings: Vec::new(),
+            kept_geometry: None,
+            skipped: Skipped::default(),
             name_indices: HashMap::default(),
             declarations: HashMap::default(),
             limits,
@@ -117,7 +128,7 @@ impl Builder {
 
     /// Has no effect once there are instances.
     pub fn set_release(&mut self, release: Release) {
-        if self.store.slots.is_empty() {
+        if !self.has_met_an_instance() {
             self.tables = release.tables();
             self.declarations.clear();
         }
@@ -290,14 +301,29 @@ impl Builder {
         self.store.slots[index as usize].flags |= flags;
     }
 
+    /// Takes out those whose target was read, and so can be compared with them.
+    pub fn take_reference_contents(&mut self) -> Vec<ReferenceContent> {
+        let mut contents = std::mem::take(&mut self.reference_contents);
+        contents.retain(|content| self.skipped.get(content.target).is_none());
+        contents
+    }
+
     /// Links the instances, and makes the model.
-    pub fn finish(mut self) -> Model {
+    pub fn finish(self) -> Model {
+        self.finish_with_doubts().0
+    }
+
+    /// The same, with the geometry that should not have been passed over.
+    pub fn finish_with_doubts(mut self) -> (Model, Doubts) {
+        self.doubt_shared_ids();
         let ids = self.index_ids();
         self.link_references(&ids);
         self.point_back_to_owners(&ids);
         drop(ids);
         // Last, as it overwrites the indices of names that the slots hold.
         self.number_the_rest();
-        Model::assemble(self.tables, self.store, self.document, self.warnings.0)
+        let doubts = self.doubts();
+        let model = Model::assemble(self.tables, self.store, self.document, self.warnings.0);
+        (model, doubts)
     }
 }

@@ -9,7 +9,7 @@ use super::link::Ids;
 use crate::model::encoder::Encoder;
 use crate::model::owners::{Listing, Member};
 use crate::model::store::flag;
-use crate::model::tape::{Item, Stored, key};
+use crate::model::tape::{Item, Stored, Target, key};
 use crate::model::warning::{Place, WarningKind};
 use crate::schema::tables::InverseRow;
 use foldhash::HashSet;
@@ -61,6 +61,9 @@ impl Builder {
         let mut claims = Vec::new();
         let mut unmatched = Vec::new();
         for listing in std::mem::take(&mut self.listings) {
+            if matches!(listing.member, Member::ById(id, _) if self.skipped.get(id).is_some()) {
+                continue;
+            }
             match self.claim_of(listing, ids) {
                 Ok(claim) => claims.push(claim),
                 Err(listing) => unmatched.push(listing),
@@ -75,6 +78,46 @@ impl Builder {
         unmatched.sort_by_key(|listing| listing.owner);
         for listings in unmatched.chunk_by(|a, b| a.owner == b.owner) {
             self.keep(listings, &mut fields);
+        }
+        self.point_back_to_skipped(ids, &mut fields);
+    }
+
+    /// A pointer that only skipped owners claim must not look unset, nor a list of them complete.
+    /// So it gets one reference, which stands for all those owners.
+    fn point_back_to_skipped(&mut self, ids: &Ids, fields: &mut Encoder) {
+        let mut done = HashSet::default();
+        for listing in std::mem::take(&mut self.skipped_listings) {
+            let inverse = self.tables.inverse(listing.owner, listing.inverse.into());
+            let member = match listing.member {
+                Member::Inline(index) => Some(index),
+                Member::ById(target, _) => ids.get(target),
+            };
+            let fits = |it: &u32| self.tables.is_a(self.store.entity(*it), inverse.source);
+            let position = inverse.position;
+            let Some(member) = member.filter(|it| fits(it) && done.insert((*it, position))) else {
+                continue;
+            };
+            let declared = self.tables.attribute(inverse.source, position.into()).ty;
+            let present = self.store.value(member, position.into()).item();
+            fields.truncate(0);
+            fields.key(position);
+            match (present, self.tables.aggregate(declared)) {
+                (Item::Unset | Item::Nil(_), None) => {
+                    fields.unlinked(Target::SKIPPED, listing.owner)
+                }
+                (Item::Unset | Item::Nil(_) | Item::List(_), Some(_)) => {
+                    let list = fields.open_list();
+                    let mut count = 1;
+                    if let Item::List(items) = present {
+                        count += items.len() as u32;
+                        items.values().for_each(|value| fields.copy(value));
+                    }
+                    fields.unlinked(Target::SKIPPED, listing.owner);
+                    fields.close_list(list, count);
+                }
+                _ => continue,
+            }
+            self.rewrite(member, fields, |key| key != position);
         }
     }
 

@@ -4,6 +4,7 @@
 //! and instance 0. Joining moves all that it found to its true place.
 
 use super::Builder;
+use super::skipping::Skipped;
 use crate::model::document::Fragment;
 use crate::model::id::Id;
 use crate::model::misfits::Misfits;
@@ -19,6 +20,7 @@ pub(crate) struct Portion {
     kept: Vec<Fragment>,
     warnings: Warnings,
     misfits: Misfits,
+    skipped: Skipped,
 }
 
 impl Builder {
@@ -37,6 +39,7 @@ impl Builder {
             kept: take(&mut self.document.kept),
             warnings: take(&mut self.warnings),
             misfits: take(&mut self.misfits),
+            skipped: take(&mut self.skipped),
         }
     }
 
@@ -67,5 +70,6 @@ impl Builder {
         self.document.kept.append(&mut portion.kept);
         self.warnings.append(portion.warnings);
         self.misfits.append(portion.misfits);
+        self.skipped.append(portion.skipped);
     }
 }
