@@ -14,7 +14,6 @@ use crate::format::step::blocks::{BLOCK_SIZE, Block, Blocks};
 use crate::format::step::lines::Lines;
 use crate::format::step::statements::{Cursor, Statements};
 use crate::format::step::strings::needs_lookahead;
-use crate::limits::Limits;
 use crate::model::builder::{Builder, Portion};
 use crate::parallel;
 use crate::schema::Release;
@@ -27,15 +26,15 @@ pub(crate) fn read(
     options: &ReadOptions,
     release: Option<Release>,
 ) -> Result<Builder> {
-    read_blocks(Blocks::new(input, BLOCK_SIZE), options.limits, release)
+    read_blocks(Blocks::new(input, BLOCK_SIZE), options, release)
 }
 
 fn read_blocks(
     mut blocks: Blocks<'_>,
-    limits: Limits,
+    options: &ReadOptions,
     release: Option<Release>,
 ) -> Result<Builder> {
-    let mut file = File::new(limits, release, 2 * blocks.size);
+    let mut file = File::new(options, release, 2 * blocks.size);
     // No instance can be read ahead until the header has named the release.
     while file.section != Section::Data
         && let Some(block) = blocks.next()
@@ -45,12 +44,18 @@ fn read_blocks(
     let release = file.reader.builder.tables.release;
     parallel::in_order(
         &mut blocks,
-        || Scout::new(release, limits),
+        || Scout::new(release, options),
         |scout, block| (scout.read(&block), block),
         |(guess, block)| file.take(guess, &block),
     )?;
     blocks.finish()?;
     file.finish()
+}
+
+fn reader(release: Option<Release>, options: &ReadOptions) -> Reader {
+    let mut reader = Reader::new(release, options.limits);
+    reader.builder.skip_geometry(options.kept_geometry.as_ref());
+    reader
 }
 
 /// The reader whose word counts.
@@ -63,10 +68,10 @@ struct File {
 }
 
 impl File {
-    fn new(limits: Limits, release: Option<Release>, long: usize) -> Self {
+    fn new(options: &ReadOptions, release: Option<Release>, long: usize) -> Self {
         Self {
-            reader: Reader::new(release, limits),
-            statements: Statements::new(limits),
+            reader: reader(release, options),
+            statements: Statements::new(options.limits),
             section: Section::Start,
             long,
         }
@@ -135,24 +140,24 @@ struct Guess {
 }
 
 /// Reads blocks ahead.
-struct Scout {
+struct Scout<'o> {
     reader: Reader,
-    limits: Limits,
+    options: &'o ReadOptions,
     /// The block without its line breaks.
     text: Vec<u8>,
 }
 
-impl Scout {
-    fn new(release: Release, limits: Limits) -> Self {
+impl<'o> Scout<'o> {
+    fn new(release: Release, options: &'o ReadOptions) -> Self {
         Self {
-            reader: Reader::new(Some(release), limits),
-            limits,
+            reader: reader(Some(release), options),
+            options,
             text: Vec::new(),
         }
     }
 
     fn read(&mut self, block: &Block) -> Option<Guess> {
-        if !block.is_cut || block.text.len() > self.limits.max_value_size {
+        if !block.is_cut || block.text.len() > self.options.limits.max_value_size {
             return None;
         }
         let mut lines = Lines::new(Position::START);
@@ -170,7 +175,7 @@ impl Scout {
         }
         if !is_sound || !cursor.rest().is_empty() {
             // The reader may have stopped in the middle of a value.
-            *self = Self::new(self.reader.builder.tables.release, self.limits);
+            *self = Self::new(self.reader.builder.tables.release, self.options);
             return None;
         }
         Some(Guess {
@@ -183,11 +188,12 @@ impl Scout {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::limits::Limits;
 
     /// All that reading gives, as text. Read in one block, a file meets no scout.
-    fn outcome(file: &str, block_size: usize, limits: Limits) -> String {
+    fn outcome(file: &str, block_size: usize, options: &ReadOptions) -> String {
         let mut input = file.as_bytes();
-        let builder = match read_blocks(Blocks::new(&mut input, block_size), limits, None) {
+        let builder = match read_blocks(Blocks::new(&mut input, block_size), options, None) {
             Ok(builder) => builder,
             Err(error) => return error.to_string(),
         };
@@ -249,14 +255,15 @@ mod tests {
                 3 => file += "\n#1=IFCFACE((#1));#2=IFCFACE((#1));#3=IFCFACE((#1));",
                 _ => {}
             }
-            let whole = outcome(&file, file.len() + 1, limits);
+            let options = ReadOptions::new().limits(limits).geometry(round % 6 != 4);
+            let whole = outcome(&file, file.len() + 1, &options);
             assert_eq!(
                 whole.starts_with('['),
                 !(1..=3).contains(&(round % 6)),
                 "{whole}"
             );
             for size in [3, 16, 50, 90, 400] {
-                let cut = outcome(&file, size, limits);
+                let cut = outcome(&file, size, &options);
                 pretty_assertions::assert_eq!(cut, whole, "in blocks of {size}: {file}");
             }
         }
@@ -264,7 +271,7 @@ mod tests {
 
     #[test]
     fn a_long_list_leaves_the_buffer_as_it_comes() {
-        let mut file = File::new(Limits::default(), None, 100);
+        let mut file = File::new(&ReadOptions::new(), None, 100);
         let mut read = |text: &str| {
             let text = text.into();
             file.read(&Block {
@@ -281,7 +288,8 @@ mod tests {
 
     #[test]
     fn a_scout_reads_whole_instances_and_nothing_else() {
-        let mut scout = Scout::new(Release::Ifc4, Limits::default());
+        let options = ReadOptions::new();
+        let mut scout = Scout::new(Release::Ifc4, &options);
         let mut end = |text: &str| {
             let text = text.into();
             let guess = scout.read(&Block { text, is_cut: true })?;

@@ -7,6 +7,7 @@
 use super::Reader;
 use crate::format::step::statements::{Cursor, Statements};
 use crate::model::encoder::Encoder;
+use crate::model::tape::Target;
 use crate::schema::tables::Shape;
 
 /// In place of an offset, where no gap is to come.
@@ -19,6 +20,8 @@ pub(super) struct LongList {
     item: Shape,
     items: Encoder,
     count: u32,
+    /// Its instance will be passed over.
+    is_skipped: bool,
 }
 
 impl Reader {
@@ -68,12 +71,16 @@ impl Reader {
         // The text may break off just after a surplus parameter.
         let attribute = tables.attributes_of(entity).nth(current.position)?;
         let item = tables.aggregate(attribute.ty)?.item.shape;
+        let id = spare.builder.store.slot(current.instance).id();
+        // A name is known by its index in the spare reader, which means nothing to this one.
+        let number = Some(id).filter(|id| matches!(id, Target::Number(_)));
         cursor.at = current.start;
         (cursor.take(b'(') && self.spare().is_plain_item(cursor, item)).then(|| LongList {
             gap: cursor.at,
             item,
             items: Encoder::default(),
             count: 0,
+            is_skipped: number.is_some() && self.builder.is_to_skip(entity, number),
         })
     }
 
@@ -90,10 +97,14 @@ impl Reader {
             end = cursor.at;
             length = spare.fields.len();
             list.count += 1;
-            let highest = &mut self.builder.store.next_number;
-            *highest = spare.builder.store.next_number.max(*highest);
+            if !list.is_skipped {
+                let highest = &mut self.builder.store.next_number;
+                *highest = spare.builder.store.next_number.max(*highest);
+            }
         }
-        spare.fields.truncate(length);
+        spare
+            .fields
+            .truncate(if list.is_skipped { 0 } else { length });
         list.items.append(spare.fields);
         statements.cut_out(list.gap..end);
     }

@@ -3,7 +3,8 @@
 //! A [`Reader`] reads a statement at a time. This file has its methods for instances, and the child
 //! modules have the rest: [`sections`] and [`header`] for what frames the instances, [`parameters`]
 //! and [`scalars`] for values, and [`repairs`] for faulty ones. [`file`](mod@file) has the loop, and
-//! shares the work among the cores; [`long_list`] spares it the text of a huge instance.
+//! shares the work among the cores; [`long_list`] spares it the text of a huge instance, and [`skip`]
+//! passes over geometry.
 
 mod file;
 mod header;
@@ -12,6 +13,7 @@ mod parameters;
 mod repairs;
 mod scalars;
 mod sections;
+mod skip;
 
 pub(crate) use file::read;
 
@@ -90,6 +92,9 @@ impl Reader {
         let name = cursor.keyword();
         self.fields.truncate(0);
         match self.builder.declaration(name) {
+            Declaration::Entity(entity) if self.builder.is_to_skip(entity, Some(id)) => {
+                self.skip(cursor, entity, id)?
+            }
             Declaration::Entity(entity) => self.parameters(cursor, entity, id, line)?,
             _ => self.unknown_instance(cursor, tape::text(name), start, line)?,
         }
