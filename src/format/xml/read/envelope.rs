@@ -391,7 +391,7 @@ impl Reader {
             .kept
             .iter()
             .any(|fragment| fragment.place == FragmentPlace::Body);
-        if self.builder.store.slots.is_empty()
+        if !self.builder.has_met_an_instance()
             && (has_unknown || !self.envelope.has_container)
             && !self
                 .builder

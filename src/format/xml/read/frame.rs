@@ -52,7 +52,8 @@ pub(super) struct List {
 
 /// An instance whose element has not ended. It has its slot in the store, and no record yet.
 pub(super) struct OpenInstance {
-    pub index: u32,
+    /// `None` for geometry that is passed over.
+    pub index: Option<u32>,
     pub entity: EntityId,
     pub parent: Parent,
     /// Where its part of the reader's `fields` starts. It runs to the end, or to that of an

@@ -9,6 +9,7 @@ use super::plumbing::{Plumbing, Role};
 use crate::error::Result;
 use crate::format::xml::chunk::{Element, Name};
 use crate::model::builder::Declaration;
+use crate::model::tape::Target;
 use crate::model::warning::WarningKind;
 use crate::schema::tables::EntityId;
 use crate::text::Quoted;
@@ -127,10 +128,16 @@ impl Reader {
         parent: Parent,
     ) -> Result<()> {
         let id = plumbing.id.map(|id| self.builder.target(id));
-        let line = self.line(element);
         let fields_start = self.fields.len();
         let extras_start = self.extras.len();
-        let index = self.builder.begin(entity, id, line, &mut self.fields)?;
+        let index = if self.builder.is_to_skip(entity, id) && self.may_skip_here(entity, parent) {
+            self.builder.skip(entity, id);
+            self.long_lists.clear();
+            None
+        } else {
+            let line = self.line(element);
+            Some(self.builder.begin(entity, id, line, &mut self.fields)?)
+        };
         self.instances.push(OpenInstance {
             index,
             entity,
@@ -142,13 +149,36 @@ impl Reader {
             has_flat_rows: false,
         });
         self.frames.push(Frame::Instance);
-        if plumbing.has_others {
+        if plumbing.has_others && index.is_some() {
             self.xml_attributes(element, entity)?;
         }
         if element.text().is_some() && element.has_content() {
             self.stray_text(element);
         }
         Ok(())
+    }
+
+    /// Geometry is read after all where it is the root of a fragment, and where a faulty file has it
+    /// in an attribute that is for something else, which a table may show.
+    #[inline]
+    fn may_skip_here(&self, entity: EntityId, parent: Parent) -> bool {
+        match (self.instances.last(), parent) {
+            (None, _) => self.builder.document.root_element.is_none(),
+            (Some(open), Parent::Value | Parent::BareList) if open.index.is_some() => {
+                let tables = self.builder.tables;
+                let fits = |position: u8| tables.may_refer_to(open.entity, position.into(), entity);
+                open.position.is_some_and(fits)
+            }
+            _ => true,
+        }
+    }
+
+    /// Whether the current instance is being passed over.
+    #[inline]
+    pub(super) fn is_skipping(&self) -> bool {
+        self.instances
+            .last()
+            .is_some_and(|open| open.index.is_none())
     }
 
     /// The nearest concrete subtype that has what the element gives.
@@ -205,8 +235,11 @@ impl Reader {
         let Some(open) = self.instances.pop() else {
             return;
         };
-        if let (Parent::Inverse(inverse), Some(owner)) = (open.parent, self.instances.last()) {
-            self.point_back(&open, owner.index, inverse);
+        let Some(index) = open.index else {
+            return self.close_skipped(&open);
+        };
+        if let Parent::Inverse(inverse) = open.parent {
+            self.point_back(&open, index, inverse);
         }
         if self.extras.len() > open.extras_start {
             self.fields
@@ -216,7 +249,16 @@ impl Reader {
         }
         self.builder
             .store
-            .take_record(open.index, &mut self.fields, open.fields_start);
-        self.place(open.parent, |fields| fields.reference(open.index));
+            .take_record(index, &mut self.fields, open.fields_start);
+        self.place(open.parent, |fields| fields.reference(index));
+    }
+
+    #[inline]
+    fn close_skipped(&mut self, open: &OpenInstance) {
+        self.fields.truncate(open.fields_start);
+        self.extras.truncate(open.extras_start);
+        self.place(open.parent, |fields| {
+            fields.unlinked(Target::SKIPPED, open.entity)
+        });
     }
 }

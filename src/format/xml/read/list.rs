@@ -8,7 +8,7 @@
 //! other attributes.
 
 use super::Reader;
-use super::frame::{Frame, List};
+use super::frame::{Frame, List, OpenInstance};
 use super::plumbing::Plumbing;
 use super::value::is_row;
 use crate::error::Result;
@@ -122,12 +122,16 @@ impl Reader {
     /// imply.
     #[cold]
     pub(super) fn restore_rows(&mut self) {
-        let Some(open) = self.instances.last() else {
+        let Some(
+            open @ &OpenInstance {
+                index: Some(index), ..
+            },
+        ) = self.instances.last()
+        else {
             return;
         };
         let tables = self.builder.tables;
         let entity = open.entity;
-        let index = open.index;
         let start = open.fields_start;
         let line = self.builder.store.slot(index).line;
         for (position, attribute) in tables.attributes_of(entity).enumerate() {

@@ -20,6 +20,11 @@
 //!
 //! A reference by id is left for the builder to link, since its target may come later.
 //!
+//! # Without geometry
+//!
+//! An instance that is passed over still gets its frames, because only they tell which of the
+//! elements in it are instances that must stay. It gets no slot, and its values are not parsed.
+//!
 //! # Parts
 //!
 //! Most add methods to the one [`Reader`].
@@ -111,9 +116,11 @@ pub(crate) fn read(
 
 impl Reader {
     fn new(options: &ReadOptions, release: Option<Release>) -> Self {
+        // Unless the caller has chosen, the container's element will set the release.
+        let mut builder = Builder::new(release.unwrap_or(Release::Ifc4), options.limits);
+        builder.skip_geometry(options.kept_geometry.as_ref());
         Self {
-            // Unless the caller has chosen, the container's element will set the release.
-            builder: Builder::new(release.unwrap_or(Release::Ifc4), options.limits),
+            builder,
             envelope: envelope::Envelope::new(release, options.assumed_release),
             namespaces: Namespaces::default(),
             locator: Locator::default(),

@@ -11,7 +11,7 @@ use super::warn::describe_reference;
 use crate::error::Result;
 use crate::format::xml::chunk::Element;
 use crate::model::encoder::Encoder;
-use crate::model::owners::{Listing, Member};
+use crate::model::owners::{Listing, Member, SkippedListing};
 use crate::model::store::flag;
 use crate::model::warning::WarningKind;
 use crate::schema::tables::{EntityId, Shape};
@@ -34,24 +34,38 @@ impl Reader {
             });
             has_more = false;
         }
-        if let Some(owner) = self.instances.last().map(|open| open.index) {
+        if let Some(holder) = self.instances.last().and_then(|open| open.index) {
             // Linking looks only at the records that have this flag.
-            self.builder.flag(owner, flag::UNLINKED);
-            if let Parent::Inverse(inverse) = parent {
-                let member = Member::ById(target, entity);
-                self.builder.listings.push(Listing {
-                    owner,
-                    inverse,
-                    member,
-                    is_kept: has_more,
-                });
-            }
+            self.builder.flag(holder, flag::UNLINKED);
+        }
+        if let Parent::Inverse(inverse) = parent {
+            self.list_under(inverse, Member::ById(target, entity), has_more);
         }
         if has_more {
             return self.keep_reference(element, id, entity, parent);
         }
         self.place(parent, |fields| fields.unlinked(target, entity));
         Ok(())
+    }
+
+    /// Leaves it to the builder to point a member back to the current instance.
+    fn list_under(&mut self, inverse: u8, member: Member, is_kept: bool) {
+        let Some(open) = self.instances.last() else {
+            return;
+        };
+        match open.index {
+            Some(owner) => self.builder.listings.push(Listing {
+                owner,
+                inverse,
+                member,
+                is_kept,
+            }),
+            None => self.builder.skipped_listings.push(SkippedListing {
+                owner: open.entity,
+                inverse,
+                member,
+            }),
+        }
     }
 
     /// Whether the element has no content, and no value in any XML attribute besides its plumbing.
@@ -118,18 +132,17 @@ impl Reader {
     }
 
     /// Fills in the pointer to the owner now if that is simple, and otherwise once all ids are
-    /// known.
-    pub(super) fn point_back(&mut self, open: &OpenInstance, owner: u32, inverse: u8) {
+    /// known. `open` has the `index`, and has ended, so its owner is the current instance.
+    pub(super) fn point_back(&mut self, open: &OpenInstance, index: u32, inverse: u8) {
         let tables = self.builder.tables;
-        let row = tables.inverse(self.builder.store.entity(owner), inverse.into());
-        if !tables.is_a(open.entity, row.source) || open.has_seen(row.position.into()) {
-            return self.builder.listings.push(Listing {
-                owner,
-                inverse,
-                member: Member::Inline(open.index),
-                is_kept: false,
-            });
-        }
+        let Some(around) = self.instances.last() else {
+            return;
+        };
+        let row = tables.inverse(around.entity, inverse.into());
+        let is_simple = tables.is_a(open.entity, row.source) && !open.has_seen(row.position.into());
+        let Some(owner) = around.index.filter(|_| is_simple) else {
+            return self.list_under(inverse, Member::Inline(index), false);
+        };
         let is_list = matches!(
             tables.attribute(open.entity, row.position.into()).ty.shape,
             Shape::Aggregate(_)

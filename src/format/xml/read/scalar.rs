@@ -24,6 +24,9 @@ impl Reader {
         ty: Ty,
         is_optional: bool,
     ) {
+        if self.is_skipping() {
+            return self.fields.unset();
+        }
         match self.builder.tables.aggregate(ty) {
             Some(aggregate) => self.word_list(element, text, aggregate, is_optional),
             None => self.scalar(element, text, ty.shape),

@@ -26,9 +26,10 @@ impl Reader {
     ) {
         let tables = self.builder.tables;
         let open = self.instances.last();
-        self.builder.warn(kind, open.map(|open| open.index), || {
-            place(&mut self.locator, tables, open, element, detail)
-        });
+        self.builder
+            .warn(kind, open.and_then(|open| open.index), || {
+                place(&mut self.locator, tables, open, element, detail)
+            });
     }
 
     #[cold]
@@ -102,8 +103,13 @@ pub(super) fn place(
     let context = open.map_or_else(String::new, |open| open.context(tables));
     let attribute =
         open.and_then(|open| Some(tables.attribute(open.entity, open.position?.into()).name));
-    Place::new(line, column, open.map(|open| open.index), detail(&context))
-        .of_attribute(attribute.unwrap_or_default())
+    Place::new(
+        line,
+        column,
+        open.and_then(|open| open.index),
+        detail(&context),
+    )
+    .of_attribute(attribute.unwrap_or_default())
 }
 
 pub(super) fn describe_reference(id: &str, context: &str) -> String {
