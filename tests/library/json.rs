@@ -135,3 +135,31 @@ fn what_was_stored_without_a_repair_gets_it_on_reading() {
     );
     assert_eq!(data(&model)[1], "#2=IFCMATERIALLAYER(#1,$,$,$,$,$,20);");
 }
+
+#[test]
+fn keys_may_follow_the_instances_but_may_not_repeat() {
+    let start =
+        r#"{"format":"ifcxml-json","version":1,"release":"IFC4","instances":[{"type":"IfcWall"}]"#;
+    let model = Model::from_bytes(format!(r#"{start},"header":{{"name":"Late"}}}}"#)).unwrap();
+    assert_eq!(
+        (model.len(), model.header().name.as_deref()),
+        (1, Some("Late"))
+    );
+    for (end, part) in [
+        (
+            r#","instances":[]}"#,
+            r#"the key "instances" is given twice"#,
+        ),
+        (
+            r#","release":"IFC2X3"}"#,
+            r#"the key "release" is given twice"#,
+        ),
+        (r#","colour":1}"#, r#"no key "colour""#),
+        (",}", "expected a key"),
+        ("}{", "expected the end of the file"),
+        ("", "cut short"),
+    ] {
+        let error = Model::from_bytes(format!("{start}{end}")).unwrap_err();
+        assert_has(error.message(), part);
+    }
+}

@@ -1,57 +1,21 @@
-//! What stands around the instances: the version, the header, and kept fragments.
+//! Gives the model what stands around the instances: the header, and kept fragments.
 
 use super::carried;
-use super::{Fault, Parts, Reader, fault};
-use crate::error::{Error, ErrorKind, Result};
-use crate::format::json::{
-    Envelope, FORMAT, IFC_JSON, KEYS, KeptFragment, VERSION, looks_like_ifc_json,
-};
+use super::{Fault, Reader};
+use crate::format::json::{Envelope, KeptFragment};
 use crate::format::step::kept::{is_header_statement, is_statement_of};
 use crate::model::document::{CONTAINER_ATTRIBUTES, Fragment, FragmentPlace};
 use crate::model::tape::Kept;
 use crate::schema::Release;
 use crate::schema::label::Label;
 use crate::text::Quoted;
-use serde_json::Value;
-
-/// Refuses JSON that is not of this form, in the version and with the keys that are known.
-pub(super) fn check_version(parts: &Parts<'_>) -> Result<()> {
-    let part = |name| serde_json::from_str::<Value>(parts.get(name)?.get()).ok();
-    if part("format").is_none_or(|format| format != FORMAT) {
-        return Err(not_our_form(parts));
-    }
-    let version = part("version").and_then(|version| version.as_u64());
-    if version != Some(VERSION.into()) {
-        let advice = match version {
-            Some(later) if later > VERSION.into() => "a later one needs a newer ifcxml".into(),
-            _ => format!("write \"version\": {VERSION}"),
-        };
-        return Err(fault(format!(
-            "only version {VERSION} of the JSON form is known; {advice}"
-        )));
-    }
-    match parts.keys().find(|key| !KEYS.contains(&key.as_str())) {
-        Some(key) => Err(fault(format!(
-            "the JSON form has no key {}; remove it",
-            Quoted(key)
-        ))),
-        None => Ok(()),
-    }
-}
-
-fn not_our_form(parts: &Parts<'_>) -> Error {
-    let mut values = parts.values();
-    if values.any(|raw| looks_like_ifc_json(raw.get().as_bytes())) {
-        return Error::new(ErrorKind::NotIfc, IFC_JSON);
-    }
-    let message = format!(
-        "this is JSON but not this crate's form of a model, which has \"format\": \"{FORMAT}\""
-    );
-    Error::new(ErrorKind::NotIfc, message)
-}
 
 impl Reader {
-    pub(super) fn envelope(&mut self, envelope: Envelope, release: Release) -> Result<(), Fault> {
+    /// It comes after the instances, as its keys may. Its warnings still come before theirs.
+    pub(super) fn envelope(&mut self, envelope: Envelope) -> Result<(), Fault> {
+        let release = self.builder.tables.release;
+        let of_instances = std::mem::take(&mut self.builder.warnings);
+        (self.site, self.line) = (None, 0);
         for text in &envelope.header.step_statements {
             if !is_header_statement(text) {
                 return Err(format!("{} is not a STEP header statement", Quoted(text)));
@@ -73,6 +37,7 @@ impl Reader {
             }
             self.builder.keep_fragment(fragment);
         }
+        self.builder.warnings.append(of_instances);
         // No instance may be given the container's id.
         if let Some(id) = envelope.container.get("id") {
             self.builder.target(id);

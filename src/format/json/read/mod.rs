@@ -1,35 +1,42 @@
-//! Reads the JSON form. Its keys may come in any order, so the text is held whole.
+//! Reads the JSON form, an instance at a time.
 //!
-//! The top level is first cut into raw pieces, and each instance is parsed only in its turn, so there
-//! is never a tree of the whole file. This file has that loop and the instances. The child modules
-//! have the rest of the [`Reader`]: [`envelope`], [`value`], and [`kept`] for text of other formats,
-//! which [`carried`] checks.
+//! [`pieces`] cuts the text into values as it comes, and [`top_level`] gathers those that are no
+//! instances. This file reads the instances. The other modules have the rest of the [`Reader`]:
+//! [`envelope`], [`value`], and [`kept`] for text of other formats, which [`carried`] checks.
 
 mod carried;
 mod envelope;
 mod kept;
+mod pieces;
+mod top_level;
 mod value;
 
-use super::Envelope;
+use super::looks_like_ifc_json;
 use crate::error::{Error, ErrorKind, Result};
 use crate::format::options::ReadOptions;
-use crate::limits::Limits;
 use crate::model::builder::{Builder, Claim, Declaration, Site};
 use crate::model::encoder::Encoder;
 use crate::model::store::flag;
 use crate::model::warning::WarningKind;
 use crate::schema::Release;
-use crate::text::{Locator, Quoted};
+use crate::text::{Position, Quoted};
+use pieces::{Piece, Pieces};
+use serde::Deserialize;
 use serde_json::Value;
-use serde_json::value::RawValue;
 use std::collections::BTreeMap;
 use std::io::Read;
+use top_level::TopLevel;
 
 /// What is wrong with the JSON. It becomes a syntax error, at the instance if it is in one.
 type Fault = String;
 
-/// The top-level object, with its values not yet parsed.
-type Parts<'t> = BTreeMap<String, &'t RawValue>;
+/// All that is needed of an instance to pass over it.
+#[derive(Deserialize)]
+struct Head<'t> {
+    #[serde(rename = "type")]
+    entity: &'t str,
+    id: Option<&'t str>,
+}
 
 struct Reader {
     builder: Builder,
@@ -59,54 +66,68 @@ pub(crate) fn read(
     options: &ReadOptions,
     release: Option<Release>,
 ) -> Result<Builder> {
-    let mut text = Vec::new();
-    input.read_to_end(&mut text)?;
-    if let Err(error) = str::from_utf8(&text) {
-        let (line, column) = Locator::default().line_and_column(&text, error.valid_up_to());
-        let message = "the bytes here are not UTF-8; save the file as that, or name its \
-            encoding with --encoding";
-        return Err(fault(message).at(line, column));
-    }
-    let located = |error: serde_json::Error| {
-        syntax_error(&error).at(error.line() as u32, error.column() as u32)
+    let mut pieces = Pieces::new(input, Position::START);
+    let mut top = TopLevel::default();
+    let is_at_instances = top.read(&mut pieces)?;
+    let mut reader = if is_at_instances && !top.names_release() {
+        // The keys may come in any order. So the rest of the file is read once for the release, and
+        // again for the instances.
+        let (mut rest, start) = pieces.into_spool()?;
+        let mut pieces = Pieces::new(&mut rest, start);
+        pieces.each_item(options.limits, &mut |piece| {
+            top.has_ifc_names = top.has_ifc_names || looks_like_ifc_json(piece.text.as_bytes());
+            Ok(())
+        })?;
+        top.read(&mut pieces)?;
+        rest.rewind()?;
+        Reader::of_instances(&mut Pieces::new(&mut rest, start), &top, options, release)?
+    } else {
+        let reader = Reader::of_instances(&mut pieces, &top, options, release)?;
+        top.read(&mut pieces)?;
+        reader
     };
-    let parts: Parts<'_> = serde_json::from_slice(&text).map_err(located)?;
-    // First, so that JSON of another kind is named as that, and not by the key that it lacks.
-    envelope::check_version(&parts)?;
-    let envelope: Envelope = serde_json::from_slice(&text).map_err(located)?;
-    let release = release.map_or_else(|| envelope.release.parse(), Ok)?;
-    let mut reader = Reader {
-        builder: Builder::new(release, options.limits),
-        fields: Encoder::default(),
-        line: 0,
-        site: None,
-    };
-    reader.builder.claim = Claim::Exact;
-    reader.envelope(envelope, release).map_err(fault)?;
-    reader.instances(&text, &parts, options.limits)?;
+    reader.envelope(top.envelope()?).map_err(fault)?;
     Ok(reader.builder)
 }
 
 impl Reader {
-    /// `parts` are slices of `text`.
-    fn instances(&mut self, text: &[u8], parts: &Parts<'_>, limits: Limits) -> Result<()> {
-        let instances: Vec<&RawValue> = parts
-            .get("instances")
-            .and_then(|list| serde_json::from_str(list.get()).ok())
-            .ok_or_else(|| fault("the JSON needs an array named \"instances\""))?;
-        let mut locator = Locator::default();
-        for instance in instances {
-            let source = instance.get();
-            let offset = source.as_ptr().addr() - text.as_ptr().addr();
-            let (line, column) = locator.line_and_column(text, offset);
-            if source.len() > limits.max_value_size {
-                return Err(limits.value_too_large().at(line, column));
+    /// Reads the array of instances, which is next. Fails if `top` has met none.
+    fn of_instances(
+        pieces: &mut Pieces<'_>,
+        top: &TopLevel,
+        options: &ReadOptions,
+        release: Option<Release>,
+    ) -> Result<Self> {
+        let stated = top.envelope()?.release;
+        let release = release.map_or_else(|| stated.parse(), Ok)?;
+        let mut reader = Self {
+            builder: Builder::new(release, options.limits),
+            fields: Encoder::default(),
+            line: 0,
+            site: None,
+        };
+        reader.builder.claim = Claim::Exact;
+        reader.builder.skip_geometry(options.kept_geometry.as_ref());
+        pieces.each_item(options.limits, &mut |Piece { text, start }| {
+            reader.line = start.line;
+            if options.kept_geometry.is_some() && reader.skip(text).is_some() {
+                return Ok(());
             }
-            self.line = line;
-            self.instance(source)
-                .map_err(|error| error.at(line, column))?;
-        }
-        Ok(())
+            let read = reader.instance(text);
+            read.map_err(|error| error.at(start.line, start.column))
+        })?;
+        Ok(reader)
+    }
+
+    /// Passes over the instance if it is geometry. `None` if it must be read, as a faulty one must.
+    fn skip(&mut self, source: &str) -> Option<()> {
+        let head: Head<'_> = serde_json::from_str(source).ok()?;
+        let Declaration::Entity(entity) = self.builder.declaration(head.entity.as_bytes()) else {
+            return None;
+        };
+        let id = head.id.map(|id| self.id(id)).transpose().ok()?;
+        let is_to_skip = self.builder.is_to_skip(entity, id);
+        is_to_skip.then(|| self.builder.skip(entity, id))
     }
 
     fn instance(&mut self, source: &str) -> Result<()> {
