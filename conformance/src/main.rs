@@ -24,6 +24,7 @@ mod single_changes;
 mod tables;
 mod views;
 mod whole_schema;
+mod without_geometry;
 mod workspace;
 mod xml_mutants;
 mod xsd_validity;
@@ -43,10 +44,11 @@ use workspace::{Tally, Workspace};
 
 type Check = fn(&Workspace, &mut Tally) -> Result<()>;
 
-const CHECKS: [(&str, Check); 15] = [
+const CHECKS: [(&str, Check); 16] = [
     ("pages", pages::run),
     ("views", views::run),
     ("tables", tables::run),
+    ("without-geometry", without_geometry::run),
     ("edits", edits::run),
     ("ids-cases", ids_cases::run),
     ("ids-peers", ids_peers::run),

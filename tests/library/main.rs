@@ -56,6 +56,7 @@ mod tables;
 mod units;
 mod validation;
 mod verdicts;
+mod without_geometry;
 mod xml_layouts;
 mod xml_prefixes;
 mod xml_references;
