@@ -779,3 +779,17 @@ fn an_archive_that_cannot_be_written_gives_one_message() {
         "{err}"
     );
 }
+
+#[test]
+fn export_and_tree_pass_over_geometry_unless_they_are_strict() {
+    let directory = files();
+    let cabin = fs::read_to_string(directory.path().join("cabin.ifc")).unwrap();
+    let bent = cabin.replace("(450.,70.)", "('wide',70.)");
+    fs::write(directory.path().join("bent.ifc"), bent).unwrap();
+    for command in ["export bent.ifc --table elements", "tree bent.ifc"] {
+        let (out, err) = run(&directory, command, 0);
+        assert!(out.contains("Ground floor") && err.is_empty(), "{err}");
+        let (_, err) = run(&directory, &format!("{command} --strict"), 2);
+        assert!(err.contains("wide"), "{err}");
+    }
+}

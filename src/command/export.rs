@@ -91,7 +91,7 @@ impl Export {
         let mut last_error = None;
         let outcome = files::each_in_order(
             &self.files,
-            |path| self.input.open(path),
+            |path| self.input.open_data(path),
             |path, model| {
                 match model {
                     Ok(model) => {

@@ -42,6 +42,14 @@ pub fn is_standard_stream(path: &Path) -> bool {
     path == Path::new("-")
 }
 
+fn open(path: &Path, options: &ReadOptions) -> Result<Model> {
+    if is_standard_stream(path) {
+        Model::read(io::stdin().lock(), options)
+    } else {
+        Model::open_with(path, options)
+    }
+}
+
 /// Parses an option as one of the library's enums, and lists `names` in the help.
 pub fn one_of<T>(names: &'static [&'static str]) -> impl TypedValueParser<Value = T>
 where
@@ -81,11 +89,12 @@ impl Input {
     }
 
     pub fn open(&self, path: &Path) -> Result<Model> {
-        if is_standard_stream(path) {
-            Model::read(io::stdin().lock(), &self.options())
-        } else {
-            Model::open_with(path, &self.options())
-        }
+        open(path, &self.options())
+    }
+
+    /// Opens the model without its geometry, unless `--strict` asks that every fault be found.
+    pub fn open_data(&self, path: &Path) -> Result<Model> {
+        open(path, &self.options().geometry(self.strict))
     }
 
     /// Opens the model and prints its warnings.

@@ -54,7 +54,8 @@ struct Node<'m> {
 
 impl Tree {
     pub fn run(self) -> Result<Status> {
-        let model = self.input.open_and_warn(&self.file)?;
+        let model = self.input.open_data(&self.file)?;
+        terminal::warnings(&self.file, model.warnings());
         let forest = Forest::new(&model)?;
         let mut out = terminal::output();
         match self.format {
