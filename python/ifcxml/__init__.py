@@ -5,7 +5,7 @@ Start at `open`, which gives a `Model`. `ifcxml.dask` does the same jobs for man
 
 from . import _native
 from ._checks import Finding, Ids, Tally, Validation
-from ._errors import DataLossError, EditError, Error, IfcWarning, NotFoundError, ReadError
+from ._errors import DataLossError, EditError, Error, IfcWarning, NotFoundError, PartialModelError, ReadError
 from ._instance import Instance, Property
 from ._model import Change, Model, open
 from ._table import Table
@@ -26,6 +26,7 @@ __all__ = [
     "Instance",
     "Model",
     "NotFoundError",
+    "PartialModelError",
     "Property",
     "ReadError",
     "Table",

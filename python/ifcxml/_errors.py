@@ -47,6 +47,10 @@ class NotFoundError(Error, LookupError):
     """The model has no such instance, or no longer has it."""
 
 
+class PartialModelError(Error):
+    """The job needs geometry, and the model was read with `geometry=False`."""
+
+
 class IfcWarning(UserWarning):
     """Something was repaired, kept without being understood, or left out.
 
@@ -68,12 +72,13 @@ _CLASSES: dict[str, type[Error]] = {
     "StillReferenced": EditError,
     "WouldInvalidate": EditError,
     "NotFound": NotFoundError,
+    "Partial": PartialModelError,
 }
 
 
 def _with_arguments(text: str) -> str:
     text = text.replace("NewValue::typed", "ifcxml.Typed").replace(" (Policy::Lossy)", "")
-    text = text.replace("add_port_with", "flow= and system_type=")
+    text = text.replace("add_port_with", "flow= and system_type=").replace("geometry(false)", "geometry=False")
     flags = dict.fromkeys(re.findall(r"(?<![\w-])--[a-z]+", text))
     arguments = [_ARGUMENTS[flag] for flag in flags if flag in _ARGUMENTS]
     return f"{text} (in Python: {', '.join(arguments)})" if arguments else text
@@ -88,6 +93,12 @@ def from_native(
     error = _CLASSES.get(kind, Error)(_with_arguments(text))
     error.path, error.line, error.column = place
     return error
+
+
+def partial(job: str) -> PartialModelError:
+    """The refusal of a job that needs geometry. `job` follows "cannot"."""
+    advice = "read it again without geometry=False"
+    return PartialModelError(f"cannot {job}, because the model was read without geometry; {advice}")
 
 
 def name_the_file(error: Error, path: str | None) -> None:

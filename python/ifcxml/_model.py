@@ -63,14 +63,18 @@ def open(
     entry: str | None = None,
     strict: bool = False,
     limits: Mapping[str, int] | None = None,
+    geometry: bool = True,
 ) -> Model:
     """Reads ifcXML, STEP, JSON or ifcZIP of any release, from a path, bytes or a binary file object.
 
     What had to be repaired is issued as an `IfcWarning`, or with `strict` is a `ReadError`. `schema` and
     `encoding` overrule what the file says, and `entry` chooses among the models of an ifcZIP. `limits`
     may raise max_depth, max_value_size, max_instances and max_zip_ratio.
+
+    With `geometry=False`, representations and their items are passed over, which is faster and takes
+    much less memory. What needs them, such as a position or saving, is then a `PartialModelError`.
     """
-    model = Model._read(Input(source), Reading(schema, encoding, entry, strict, dict(limits or {})))
+    model = Model._read(Input(source), Reading(schema, encoding, entry, strict, dict(limits or {}), geometry))
     _errors.emit(model.warnings)
     return model
 
@@ -147,6 +151,11 @@ class Model:
     def source_format(self) -> str | None:
         """What it was read from: "xml", "step" or "json"."""
         return self._store.source_format()
+
+    @property
+    def is_partial(self) -> bool:
+        """Whether it was read with `geometry=False`."""
+        return self._store.is_partial()
 
     @property
     def warnings(self) -> list[IfcWarning]:
@@ -373,6 +382,8 @@ class Model:
         name that no rule has gets a warning.
         """
         specifications = [it if isinstance(it, Ids) else Ids(it) for it in several(ids)]
+        if self.is_partial and (express or xsd or normative or specifications or mvd is not None):
+            raise _errors.partial("run any check but concepts")
         parts = [self._check_xsd()] if xsd else []
         parts.append(self._store.check("express" if express else "reading"))
         if concepts:
@@ -412,6 +423,8 @@ class Model:
 
         if not isinstance(other, Model):
             raise TypeError(f"expected a Model, and not {type(other).__name__}")
+        if self.is_partial or other.is_partial:
+            raise _errors.partial("compare it with another")
         changes, lines = self._store.diff(other._store, tolerance, by_content)
         return [Change(**fields, text=line) for fields, line in zip(json.loads(changes), lines, strict=True)]
 

@@ -26,6 +26,8 @@ class Reading(NamedTuple):
     entry: str | None
     strict: bool
     limits: dict[str, int]
+    # Older pickles lack it.
+    geometry: bool = True
 
 
 class Writing(NamedTuple):

@@ -1,8 +1,8 @@
 """Tables and findings of many models, as Dask DataFrames. It needs `pip install "ifcxml[dask]"`.
 
 Both functions take a glob or a list of paths and globs, which may be URLs of any fsspec file system.
-Small files share a partition, up to `partition_size` bytes. `schema`, `encoding`, `entry`, `strict` and
-`limits` in `open_options` are those of `ifcxml.open`.
+Small files share a partition, up to `partition_size` bytes. `schema`, `encoding`, `entry`, `strict`, `limits`
+and `geometry` in `open_options` are those of `ifcxml.open`.
 """
 
 from __future__ import annotations
@@ -54,7 +54,7 @@ def read_table(
 
     `select` has the arguments of `Model.select`; what a model lacks gives no warning here. A file that cannot be read has no rows, and gives
     an `IfcWarning` of the kind "unreadable", which a cluster forwards to its client. With
-    `errors="raise"` it stops the computation.
+    `errors="raise"` it stops the computation. Geometry is passed over, unless `open_options` has `strict`.
     """
     if table == "schedule":
         raise ValueError('the columns of a schedule depend on the models; pivot "properties" instead')
@@ -62,7 +62,8 @@ def read_table(
     rows = partial(_table_rows, table, bool(select), chosen, include_types)
     # An empty model gives the columns, and refuses a wrong table or selection before any file is read.
     schema = rows(Model()).schema
-    job = _Job(schema, rows, _warn_of, errors, open_options)
+    given = open_options or {}
+    job = _Job(schema, rows, _warn_of, errors, {"geometry": bool(given.get("strict")), **given})
     return job.over(paths, f"ifcxml-{table}", partition_size, storage_options)
 
 

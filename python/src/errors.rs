@@ -1,5 +1,6 @@
 //! The library's errors as exceptions, and its warnings as plain data.
 
+use ifcxml::schema::Entity;
 use ifcxml::{Error, Warning};
 use pyo3::prelude::*;
 use std::error::Error as _;
@@ -31,6 +32,11 @@ pub fn removed() -> PyErr {
         "NotFoundError",
         ("the instance has been removed from its model",),
     )
+}
+
+/// For an attribute or inverse that leads to geometry which was not read.
+pub fn not_read(entity: Entity) -> PyErr {
+    made_by("partial", (format!("follow a reference to an {entity}"),))
 }
 
 /// The exception that a function or class of `ifcxml._errors` gives.

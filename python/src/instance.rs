@@ -1,6 +1,6 @@
 //! Looking at one instance.
 
-use crate::errors::{OrRaise, removed};
+use crate::errors::{OrRaise, not_read, removed};
 use crate::store::Store;
 use crate::values::{Key, Keys, Maker};
 use ifcxml::{Instance, Property};
@@ -83,7 +83,9 @@ impl View {
                 return maker.value(value);
             }
             let Some(members) = it.inverse(name) else {
-                return Ok(absent);
+                // An inverse that the entity has is withheld only if its members were not read.
+                let withheld = it.entity().inverses().find(|it| it.name() == name);
+                return withheld.map_or(Ok(absent), |it| Err(not_read(it.source())));
             };
             let members = members.map(|member| maker.instance(member));
             PyTuple::new(py, members.collect::<PyResult<Vec<_>>>()?)?.into_bound_py_any(py)

@@ -45,6 +45,7 @@ pub struct Reading {
     entry: Option<OsString>,
     strict: bool,
     limits: HashMap<String, usize>,
+    geometry: bool,
 }
 
 impl Reading {
@@ -66,6 +67,7 @@ impl Reading {
         }
         let mut options = ReadOptions::new()
             .limits(limits)
+            .geometry(self.geometry)
             .policy(policy(self.strict, false)?);
         if let Some(name) = self.schema {
             options = options.release(release(&name)?);

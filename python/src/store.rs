@@ -116,6 +116,10 @@ impl Store {
         Some(self.snapshot(py).source_format()?.to_string())
     }
 
+    fn is_partial(&self, py: Python<'_>) -> bool {
+        self.snapshot(py).is_partial()
+    }
+
     fn warnings(&self, py: Python<'_>) -> Vec<PlainWarning> {
         plain(self.snapshot(py).warnings())
     }

@@ -1,6 +1,6 @@
 //! Attribute values between the library and Python.
 
-use crate::errors::OrRaise;
+use crate::errors::{OrRaise, not_read};
 use ifcxml::{Binary, Id, Instance, NewValue, PropertyValue, Value};
 use pyo3::IntoPyObjectExt;
 use pyo3::exceptions::{PyTypeError, PyValueError};
@@ -81,6 +81,7 @@ impl<'py> Maker<'py> {
             Value::Typed(typed) => defined!(py, "ifcxml._values", "Typed")
                 .call1((typed.type_name(), self.value(typed.value())?)),
             Value::Dangling(id) => self.unresolved(&id),
+            Value::Skipped(entity) => Err(not_read(entity)),
             Value::NotUnderstood(text) => self.unresolved(text),
             other => self.unresolved(&other.to_string()),
         }

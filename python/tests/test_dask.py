@@ -152,3 +152,13 @@ def test_a_file_in_an_archive_is_named_with_its_archive(tmp_path):
     urls = [f"zip://*.ifc::{tmp_path / archive}" for archive in ["a.zip", "b.zip"]]
     names = ifcxml.dask.read_table(urls, "elements").compute(scheduler="synchronous").file.unique()
     assert list(names) == [url.replace("*", "cabin") for url in urls]
+
+
+def test_a_table_passes_over_geometry_unless_it_is_strict(tmp_path):
+    path = tmp_path / "bent.ifc"
+    path.write_text(CABIN.read_text().replace("(450.,70.)", "('wide',70.)"))
+    with warnings.catch_warnings(action="error"):
+        assert len(ifcxml.dask.read_table(path, "elements").compute(scheduler="sync")) > 0
+    strictly = ifcxml.dask.read_table(path, "elements", errors="raise", open_options={"strict": True})
+    with pytest.raises(ifcxml.ReadError, match="wide"):
+        strictly.compute(scheduler="sync")

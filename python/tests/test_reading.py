@@ -172,3 +172,26 @@ def test_no_change_to_the_copy_of_the_header_is_lost_in_silence(cabin):
     assert cabin.header["name"] == name
     cabin.header |= {"name": "x"}
     assert cabin.header["name"] == "x"
+
+
+def test_a_model_without_geometry_has_the_data_and_refuses_the_rest(cabin, tmp_path):
+    model = ifcxml.open(CABIN, geometry=False)
+    door = model.by_type("IfcDoor")[0]
+    assert (model.is_partial, cabin.is_partial) == (True, False)
+    assert model.by_type("IfcCartesianPoint") == []
+    assert door.psets == cabin.by_type("IfcDoor")[0].psets
+    assert pickle.loads(pickle.dumps(model)).is_partial
+    context = model.by_type("IfcGeometricRepresentationSubContext")[0]
+    for job in [
+        door.world_placement,
+        lambda: door.ObjectPlacement.RelativePlacement,
+        lambda: door.Representation.Representations,
+        lambda: context.RepresentationsInContext,
+        lambda: model.save(tmp_path / "out.ifc"),
+        lambda: cabin.diff(model),
+        lambda: cabin.add(door),
+        model.validate,
+    ]:
+        with pytest.raises(ifcxml.PartialModelError, match="without geometry=False"):
+            job()
+    assert model.validate(express=False, concepts=True).is_valid
