@@ -8,8 +8,9 @@ use crate::interrupt;
 use crate::parallel::{has_spare_core, receive};
 use std::sync::mpsc;
 
-/// How far the tokenizer may get ahead, which bounds the memory between the two threads.
-const CHUNKS_AHEAD: usize = 5;
+/// Chunks go back to the tokenizer in bunches of this many. It is the faster of the two threads, so it
+/// sleeps between bunches, and waking it for each chunk would cost the other too much.
+const BUNCH: usize = 3;
 
 /// Calls `feed` with each chunk in turn, up to its first error. It must return a chunk's fault.
 pub(crate) fn for_each_chunk(
@@ -39,16 +40,19 @@ fn on_two_threads(
     mut chunk: Chunk,
 ) -> Result<()> {
     let (send_full, full) = mpsc::channel::<Chunk>();
-    // Chunks come back to be filled again, so there are never more than these.
     let (send_used, used) = mpsc::channel();
-    for _ in 0..CHUNKS_AHEAD {
-        let _ = send_used.send(Chunk::default());
-    }
+    // Chunks come back to be filled again, so there are never more than two bunches. The other thread
+    // thus has one to work on while this one wakes.
+    let mut spare = Vec::from_iter((1..2 * BUNCH).map(|_| Chunk::default()));
     std::thread::scope(|scope| {
         let feeding = std::thread::Builder::new().spawn_scoped(scope, move || {
+            let mut bunch = Vec::new();
             while let Some(mut chunk) = receive(&full) {
                 feed(&mut chunk)?;
-                let _ = send_used.send(chunk);
+                bunch.push(chunk);
+                if bunch.len() == BUNCH {
+                    let _ = send_used.send(std::mem::take(&mut bunch));
+                }
             }
             Ok(())
         })?;
@@ -58,7 +62,10 @@ fn on_two_threads(
             let is_last = chunk.is_last;
             // A channel is closed only if the other thread has stopped with an error.
             let goes_on = send_full.send(chunk).is_ok() && !is_last;
-            let Some(next) = goes_on.then(|| receive(&used)).flatten() else {
+            if goes_on && spare.is_empty() {
+                spare = used.recv().unwrap_or_default();
+            }
+            let Some(next) = spare.pop().filter(|_| goes_on) else {
                 break;
             };
             chunk = next;
