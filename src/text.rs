@@ -138,6 +138,27 @@ impl Position {
     }
 }
 
+/// The line feeds in the first `length` bytes.
+///
+/// This is asked for each instance, of a hundred bytes or so, and memchr counts the two ends of a text
+/// a byte at a time. Here the last block is read whole and masked, so the compiler vectorises it all.
+#[inline]
+fn count_line_feeds(text: &[u8], length: usize) -> u32 {
+    const BLOCK: usize = 32;
+    /// From offset `BLOCK - n`, it has n ones and then zeros.
+    const MASKS: [[u8; BLOCK]; 2] = [[1; BLOCK], [0; BLOCK]];
+    let Some(padded) = text.get(..length.next_multiple_of(BLOCK)) else {
+        return memchr::memchr_iter(b'\n', &text[..length]).count() as u32;
+    };
+    let mut count = 0;
+    for (at, block) in padded.as_chunks::<BLOCK>().0.iter().enumerate() {
+        let mask = &MASKS.as_flattened()[BLOCK - (length - at * BLOCK).min(BLOCK)..][..BLOCK];
+        let found = (0..BLOCK).map(|at| u8::from(block[at] == b'\n') & mask[at]);
+        count += u32::from(found.fold(0, u8::wrapping_add));
+    }
+    count
+}
+
 /// Follows lines and columns through a series of buffers. Offsets must not go backwards.
 ///
 /// Each byte is counted once, however many positions are asked for. Columns are counted apart from
@@ -163,9 +184,8 @@ impl Default for Locator {
 impl Locator {
     pub fn line(&mut self, text: &[u8], offset: usize) -> u32 {
         if let Some(passed) = text.get(self.line_counted_to..offset) {
-            self.line = self
-                .line
-                .saturating_add(memchr::memchr_iter(b'\n', passed).count() as u32);
+            let breaks = count_line_feeds(&text[self.line_counted_to..], passed.len());
+            self.line = self.line.saturating_add(breaks);
             self.line_counted_to = offset;
         }
         self.line
@@ -221,6 +241,20 @@ pub(crate) fn replace_lone_returns(text: &mut [u8]) {
             if text[at - 1] == b'\r' && text[at] != b'\n' {
                 text[at - 1] = b'\n';
             }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_the_line_feeds_within_the_length_are_counted() {
+        let text = b"a\n\nbcd\n".repeat(15);
+        for length in 0..=text.len() {
+            let expected = text[..length].iter().filter(|byte| **byte == b'\n').count();
+            assert_eq!(count_line_feeds(&text, length), expected as u32);
         }
     }
 }
