@@ -8,6 +8,7 @@ use super::blocks::Block;
 use super::lines::Lines;
 use super::strings::{LOOKAHEAD, closing_quote, needs_lookahead};
 use crate::error::{Error, ErrorKind, Result};
+use crate::format::word;
 use crate::limits::Limits;
 use crate::text::{Position, Quoted};
 use std::ops::Range;
@@ -278,7 +279,12 @@ impl<'s> Cursor<'s> {
             table
         };
         self.peek();
-        self.take_while(|byte| IS_IN_KEYWORDS[usize::from(byte)])
+        let start = self.at;
+        // Most names are all capitals, which are passed eight at a time.
+        let is_no_capital = |word| word::below(word, b'A') | word::above(word, b'Z');
+        self.at = word::find(self.text, start, is_no_capital);
+        self.take_while(|byte| IS_IN_KEYWORDS[usize::from(byte)]);
+        &self.text[start..self.at]
     }
 
     pub fn rest(&self) -> &'s [u8] {
