@@ -7,7 +7,6 @@ use super::id::{Handle, Id};
 use super::origin::Origin;
 use crate::error::{Error, ErrorKind, Result};
 use serde::ser::{self, Impossible, Serialize, Serializer};
-use std::any::type_name;
 
 #[derive(Debug, PartialEq)]
 pub(crate) enum Node {
@@ -34,7 +33,7 @@ impl Node {
     /// Whether `S` makes a node, and so is to be given an id as a [`Handle`].
     #[inline]
     pub fn is_made_by<S>() -> bool {
-        type_name::<S>() == type_name::<Builder>()
+        typeid::of::<S>() == typeid::of::<Builder>()
     }
 }
 

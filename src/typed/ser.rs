@@ -13,7 +13,6 @@ use crate::model::tape::Item;
 use crate::schema::tables::{EntityId, Shape, Tables, Ty};
 use crate::text::Quoted;
 use serde::ser::{self, Impossible, Serialize, Serializer};
-use std::any::type_name;
 
 /// An instance that is in no model yet.
 pub(crate) struct Encoded {
@@ -45,7 +44,7 @@ pub(super) fn encode<T: Serialize>(
 /// Whether `S` is this module's serializer, the only one that is told a reference's origin.
 #[inline]
 pub(super) fn is_writer<S>() -> bool {
-    type_name::<S>() == type_name::<&mut Writer<'_>>()
+    typeid::of::<S>() == typeid::of::<&mut Writer<'_>>()
 }
 
 struct Writer<'a> {
