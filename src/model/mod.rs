@@ -21,7 +21,7 @@
 //!
 //! Nothing here parses or writes a file.
 
-pub(crate) mod as_text;
+mod as_text;
 mod binary;
 pub(crate) mod builder;
 pub(crate) mod document;

@@ -14,7 +14,6 @@ pub(crate) use super::group::{
 pub(crate) use super::inverse::pointing_to;
 pub(crate) use super::literal::ParseLiteral;
 pub(crate) use super::record::{FromRecord, Named, Names, Read};
-pub(crate) use crate::model::as_text::serde_as_text;
 pub(crate) use crate::model::{Binary, Model};
 pub(crate) use crate::typed::reference::Ref;
 pub(crate) use crate::typed::sealed::{Sealed, SealedValue};
@@ -261,7 +260,17 @@ macro_rules! literals {
         #[non_exhaustive]
         pub enum $name { $(#[doc = $literal] #[strum(serialize = $literal)] $variant,)* }
 
-        serde_as_text!($name, ParseLiteral);
+        impl Serialize for $name {
+            fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+                serializer.collect_str(self)
+            }
+        }
+
+        impl<'de> Deserialize<'de> for $name {
+            fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+                deserializer.deserialize_str(ParseLiteral(std::marker::PhantomData))
+            }
+        }
     };
 }
 
