@@ -1,5 +1,6 @@
 //! What validation finds.
 
+use crate::model::sparse::serialize_sparsely;
 use crate::model::{Id, Instance};
 use crate::schema::{Entity, Release};
 use crate::text::Printable;
@@ -115,7 +116,7 @@ pub enum FindingKind {
 /// assert_eq!((finding.id.as_deref(), finding.line), (Some("i1"), Some(2)));
 /// # Ok::<(), ifcxml::Error>(())
 /// ```
-#[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash, Deserialize)]
 #[non_exhaustive]
 pub struct Finding {
     /// Whether it makes the model invalid.
@@ -138,14 +139,19 @@ pub struct Finding {
     /// The line in the file.
     pub line: Option<u32>,
     /// The character in that line, from 1. Only a fault in the text itself has one.
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub column: Option<u32>,
     /// A sentence that names the instance, and says what is wrong with which values.
     pub message: String,
-    /// The instance in the model.
+    /// The instance in the model. It is not serialised, since it means nothing without that model.
     #[serde(skip)]
     pub instance: Option<Id>,
 }
+
+serialize_sparsely!(Finding {
+    severity, kind, rule, entity, id, global_id, name, line,
+    column unless Option::is_none,
+    message,
+} never instance);
 
 fn entity_name<'de, D: Deserializer<'de>>(
     deserializer: D,

@@ -1,6 +1,7 @@
 //! What a file holds around its instances: the header, and what is needed to write it again as it came.
 
 use super::format::Format;
+use super::sparse::serialize_sparsely;
 use super::tape::Kept;
 use crate::schema::Release;
 use crate::schema::label::Label;
@@ -24,41 +25,44 @@ pub(crate) const CONTAINER_ATTRIBUTES: [&str; 5] =
 /// assert_eq!(ifcxml::Model::from_bytes(xml)?.header(), model.header());
 /// # Ok::<(), ifcxml::Error>(())
 /// ```
-#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Header {
     /// The name of the file or project.
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub name: Option<String>,
     /// When the file was written, in ISO 8601.
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub time_stamp: Option<String>,
     /// Who wrote it.
-    #[serde(skip_serializing_if = "Vec::is_empty")]
     pub authors: Vec<String>,
     /// Who they work for.
-    #[serde(skip_serializing_if = "Vec::is_empty")]
     pub organizations: Vec<String>,
     /// The toolkit that wrote it.
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub preprocessor_version: Option<String>,
     /// The application that the data came from.
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub originating_system: Option<String>,
     /// Who approved it.
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub authorization: Option<String>,
     /// STEP's description, which names the view definition; `documentation` in ifcXML.
-    #[serde(skip_serializing_if = "Vec::is_empty")]
     pub description: Vec<String>,
     /// STEP's implementation level, where it is not the usual `2;1`.
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub implementation_level: Option<String>,
     /// Any further statements in a STEP header, as they stood.
-    #[serde(skip_serializing_if = "Vec::is_empty")]
     pub(crate) step_statements: Vec<String>,
 }
+
+serialize_sparsely!(Header {
+    name unless Option::is_none,
+    time_stamp unless Option::is_none,
+    authors unless Vec::is_empty,
+    organizations unless Vec::is_empty,
+    preprocessor_version unless Option::is_none,
+    originating_system unless Option::is_none,
+    authorization unless Option::is_none,
+    description unless Vec::is_empty,
+    implementation_level unless Option::is_none,
+    step_statements unless Vec::is_empty,
+});
 
 /// Everything that a model remembers of its file besides the instances.
 #[derive(Clone, Default)]

@@ -7,6 +7,7 @@
 //! | | [`document`], [`kept`] | what stands around the instances, and text that was not understood |
 //! | | [`number`], [`binary`], [`global_id`] | the scalars that need code of their own |
 //! | | [`as_text`], [`node`] | Serde for the scalars that are written as text, and any Serde value as a tree |
+//! | | [`sparse`] | Serde for a struct whose empty fields are left out of JSON |
 //! | reading | [`builder`], [`owners`] | a model under construction, and linking it |
 //! | | [`warning`], [`misfits`] | what a reader reports, and the evidence for another release |
 //! | | [`partial`] | a model that was read without its geometry, and what it refuses |
@@ -47,6 +48,7 @@ pub(crate) mod populations;
 mod records;
 mod referrers;
 pub(crate) mod revise;
+pub(crate) mod sparse;
 pub(crate) mod store;
 pub(crate) mod subset;
 #[cfg(feature = "migrate")]

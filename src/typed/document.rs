@@ -15,6 +15,7 @@ use crate::model::builder::Builder;
 use crate::model::document::CONTAINER_ATTRIBUTES;
 use crate::model::id;
 use crate::model::origin::{Origin, Origins};
+use crate::model::sparse::serialize_sparsely;
 use crate::model::tape::Item;
 use crate::model::warning::Place;
 use crate::model::{Header, Id, Model};
@@ -68,11 +69,10 @@ impl<'d, E> IntoIterator for &'d Document<E> {
 }
 
 /// What is needed to write the file again as it came.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, PartialEq, Deserialize)]
 #[serde(default)]
 struct Source {
     release: Option<String>,
-    #[serde(skip_serializing_if = "Option::is_none")]
     file_schema: Option<String>,
     namespace: Option<String>,
     container: BTreeMap<String, String>,
@@ -80,6 +80,12 @@ struct Source {
     /// Above every [`Id`] that the document has had, so that none is reused.
     next_id: u32,
 }
+
+serialize_sparsely!(Source {
+    release,
+    file_schema unless Option::is_none,
+    namespace, container, file_ids, next_id,
+});
 
 impl<E> Default for Document<E> {
     fn default() -> Self {

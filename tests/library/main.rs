@@ -4,6 +4,7 @@ mod support;
 
 mod archives;
 mod associating;
+mod binary_formats;
 mod concepts;
 mod damage;
 mod describe;

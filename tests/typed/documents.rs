@@ -210,3 +210,12 @@ fn a_document_can_be_validated() {
         [(Some("IfcCartesianPoint.CP2Dor3D"), Some(point.id()))]
     );
 }
+
+#[test]
+fn a_document_survives_a_format_that_does_not_name_its_fields() {
+    let document = IfcXml::from_model(&Model::open(PLANT_ROOM).unwrap()).unwrap();
+    for document in [document, IfcXml::default()] {
+        let bytes = postcard::to_stdvec(&document).unwrap();
+        assert_eq!(postcard::from_bytes::<IfcXml>(&bytes).unwrap(), document);
+    }
+}
