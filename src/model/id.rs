@@ -6,7 +6,8 @@
 use super::node::Node;
 use super::origin::{Origin, Origins};
 use crate::error::{Error, ErrorKind};
-use serde::de::{self, SeqAccess, Visitor};
+use serde::de::value::MapAccessDeserializer;
+use serde::de::{self, MapAccess, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use std::cell::RefCell;
 use std::cmp::Ordering;
@@ -161,6 +162,9 @@ impl<'de, N: Deserialize<'de> + Into<u64>> Visitor<'de> for HandleVisitor<N> {
     }
 
     fn visit_newtype_struct<D: Deserializer<'de>>(self, number: D) -> Result<Handle, D::Error> {
+        if LENT.with_borrow(Option::is_some) {
+            return number.deserialize_any(Buffered);
+        }
         Ok(Handle::from_number(N::deserialize(number)?.into()))
     }
 
@@ -168,6 +172,36 @@ impl<'de, N: Deserialize<'de> + Into<u64>> Visitor<'de> for HandleVisitor<N> {
         let number: Option<N> = fields.next_element()?;
         let number = number.ok_or_else(|| de::Error::invalid_length(0, &self))?;
         Ok(Handle::from_number(number.into()))
+    }
+}
+
+/// Reads a handle that a projection has put into one of Serde's buffers.
+///
+/// That is a number, or the map of a followed instance, since one variant of an untagged enum may
+/// want the instance and the next its id.
+struct Buffered;
+
+impl<'de> Visitor<'de> for Buffered {
+    type Value = Handle;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("a reference")
+    }
+
+    /// An integer in the model is signed, and so is never taken for an id.
+    fn visit_u64<E: de::Error>(self, number: u64) -> Result<Handle, E> {
+        Ok(Handle::from_number(number))
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, map: A) -> Result<Handle, A::Error> {
+        #[derive(Deserialize)]
+        struct Followed {
+            /// The name is [`SERDE_NAME`].
+            #[serde(rename = "$ifcxml::Id")]
+            number: u64,
+        }
+        let followed = Followed::deserialize(MapAccessDeserializer::new(map))?;
+        Ok(Handle::from_number(followed.number))
     }
 }
 

@@ -126,6 +126,23 @@ impl<'m> Value<'m> {
         }
     }
 
+    /// An item that reads as this value does; `None` if the value does not hold enough to make one.
+    pub(crate) fn to_item(&self) -> Option<Item<'m>> {
+        Some(match self {
+            Self::Unset => Item::Unset,
+            Self::Boolean(value) => Item::Boolean(*value),
+            Self::Unknown => Item::Unknown,
+            Self::Integer(number) => Item::Integer(*number),
+            Self::Real(number) => Item::Real(*number),
+            Self::Text(text) | Self::Enumeration(text) => Item::Text(text.as_bytes()),
+            Self::Instance(instance) => Item::Reference(instance.index),
+            Self::List(list) => Item::List(list.items),
+            Self::Typed(typed) => Item::Typed(typed.id, typed.value),
+            Self::Skipped(entity) => Item::Dangling(Target::SKIPPED, entity.id),
+            Self::Binary(_) | Self::Dangling(_) | Self::NotUnderstood(_) => return None,
+        })
+    }
+
     /// Whether there is no value.
     pub fn is_unset(&self) -> bool {
         matches!(self, Self::Unset)

@@ -3,8 +3,7 @@
 //! A typed value is a copy, and may hold less than its instance does. So `set` does not write the
 //! value out: it compares it with what `get` gives, and changes only the attributes that differ.
 
-use super::de::{Failure, Session};
-use super::flatten;
+use super::de::Session;
 use super::reference::{self, Ref};
 use super::ser::{Encoded, encode};
 use super::{EntityType, Within};
@@ -15,7 +14,7 @@ use crate::model::tape::{Item, Stored, Target};
 use crate::model::{Id, Instance, Model};
 use crate::schema::Release;
 use crate::schema::tables::{EntityId, MAX_ATTRIBUTES, Shape, Ty};
-use serde::Deserialize;
+use crate::text::Printable;
 use std::ops::RangeInclusive;
 
 /// A typed value, and a bit for each attribute that is set in the model but not in the value.
@@ -139,31 +138,6 @@ impl Model {
         Ok(new)
     }
 
-    /// Every instance of an entity and its subtypes, as a struct of your own; see [`Instance::deserialize`].
-    ///
-    /// ```
-    /// #[derive(serde::Deserialize)]
-    /// struct Tagged<'m> {
-    ///     tag: &'m str,
-    /// }
-    ///
-    /// let model = ifcxml::Model::open("testdata/plant-room.ifcxml")?;
-    /// let (_, engine) = model.project::<Tagged>("IfcEngine")?.next().unwrap()?;
-    /// assert_eq!(engine.tag, "E-01");
-    /// # Ok::<(), ifcxml::Error>(())
-    /// ```
-    ///
-    /// # Errors
-    /// If the model's release has no such entity.
-    pub fn project<'m, T: Deserialize<'m>>(
-        &'m self,
-        entity: &str,
-    ) -> Result<impl Iterator<Item = Result<(Id, T)>> + use<'m, T>> {
-        Ok(self
-            .instances_of(entity)?
-            .map(|instance| Ok((instance.id(), instance.deserialize()?))))
-    }
-
     /// The entities that a type stands for; `None` if this addendum of the release does not have it yet.
     pub(super) fn entities_of(
         &self,
@@ -265,7 +239,7 @@ impl Model {
         // A visitor cannot go on after an error, so each failure means another try without that
         // attribute. A skipped one cannot fail again, which bounds the loop.
         loop {
-            match T::deserialize(session.instance(index)) {
+            match T::deserialize(session.item(Item::Reference(index))) {
                 Ok(value) => {
                     return Ok(Partial {
                         value,
@@ -418,60 +392,13 @@ impl<T: EntityType> TryFrom<Instance<'_>> for Ref<T> {
     }
 }
 
-impl<'m> Instance<'m> {
-    /// The instance as a struct of your own, with fields for just the attributes that you need.
-    ///
-    /// Fields match attributes whatever their letter case and underscores, and strings may be
-    /// borrowed. A field that is a struct follows the reference; one that is an [`Id`] keeps it.
-    /// Serde's attributes work as usual, `flatten` included; an attribute with no field is not shown
-    /// to a struct, even one with `deny_unknown_fields`.
-    ///
-    /// ```
-    /// #[derive(serde::Deserialize)]
-    /// struct Tagged<'m> {
-    ///     global_id: &'m str,
-    ///     tag: Option<String>,
-    /// }
-    ///
-    /// let model = ifcxml::Model::open("testdata/plant-room.ifcxml")?;
-    /// let pump: Tagged = model.instances_of("IfcPump")?.next().unwrap().deserialize()?;
-    /// assert_eq!((pump.global_id.len(), pump.tag.as_deref()), (22, Some("P-01")));
-    /// # Ok::<(), ifcxml::Error>(())
-    /// ```
-    ///
-    /// # Errors
-    /// If a field cannot hold its attribute's value, or is not an `Option` and has none.
-    pub fn deserialize<T: Deserialize<'m>>(self) -> Result<T> {
-        let session = Session::new(self.model);
-        let result = T::deserialize(session.instance(self.index));
-        let result = if session.needs_plan.get() {
-            flatten::deserialize(self)
-        } else {
-            result.map_err(|error| session.failure(error))
-        };
-        result.map_err(|Failure { error, position }| self.blame(error, position))
-    }
-
-    /// Puts the instance, the attribute and the line into an error from Serde.
+impl Instance<'_> {
+    /// Puts the instance, the name of its member and the line into an error from Serde.
     #[cold]
-    fn blame(self, error: Error, position: Option<u8>) -> Error {
-        let attribute = position.map(|position| {
-            format!(
-                "{} of ",
-                self.model
-                    .tables
-                    .attribute(self.entity_id(), position.into())
-                    .name
-            )
-        });
-        Error::new(
-            error.kind(),
-            format!(
-                "in {}{self}: {}",
-                attribute.unwrap_or_default(),
-                error.message()
-            ),
-        )
-        .at(self.line().unwrap_or(0), 0)
+    pub(super) fn blame(self, error: Error, member: Option<&str>) -> Error {
+        let member = member.map(|name| format!("{} of ", Printable(name)));
+        let member = member.unwrap_or_default();
+        let message = format!("in {member}{self}: {}", error.message());
+        Error::new(error.kind(), message).at(self.line().unwrap_or(0), 0)
     }
 }

@@ -1,34 +1,28 @@
-//! A serde `Deserializer` over a model. The Rust type says what it wants, and the tape what there is.
+//! A serde `Deserializer` of the generated types over a model. The Rust type says what it wants, and
+//! the tape what there is. A projection uses it for single values.
 //!
-//! An `ItemDeserializer` stands for one value. Asked for a struct or a map, it follows its reference
+//! An `ItemDeserializer` stands for one value. Asked for a struct, it follows its reference
 //! and hands out `Attributes`; asked for an enum, it makes a `Choice`.
 //!
 //! Serde's methods are compiled again for each of hundreds of types. So the work is in functions
 //! that are not generic, and `#[inline(never)]` keeps it from being copied back into each.
 
-use super::flatten::offer::Offer;
-use super::flatten::plan::{Plan, Site};
 use super::names::{names_match, one_of, position_among, respelt};
 use super::reference;
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::id::{Handle, SERDE_NAME};
 use crate::model::origin::Origin;
-use crate::model::tape::{self, Item, Items, Record};
+use crate::model::tape::{self, Item, Items, Record, Target};
 use crate::model::{Model, Value};
 use crate::schema::tables::{EntityId, MAX_ATTRIBUTES};
 use serde::de::value::{BorrowedStrDeserializer, U8Deserializer};
 use serde::de::{self, DeserializeSeed, Deserializer, Visitor};
-use std::any::type_name;
-use std::cell::{Cell, RefCell};
-use std::rc::Rc;
-
-/// How many references a projection may follow in a row; a cycle would never end.
-const MAX_DEPTH: u8 = 32;
+use std::cell::Cell;
 
 /// Below this, a real holds every whole number exactly.
 const MAX_WHOLE_REAL: f64 = 1e15;
 
-/// What one deserialisation shares. Each mask has a bit for each attribute of the outermost instance.
+/// What one deserialisation shares. Each mask has a bit for each attribute of the instance.
 pub(super) struct Session<'m> {
     pub model: &'m Model,
     /// To be passed over, as the type cannot hold their values.
@@ -39,24 +33,12 @@ pub(super) struct Session<'m> {
     pub failed: Cell<Option<u8>>,
     /// Whether the type is a generated one of this very release, whose fields need no matching.
     pub is_generated: bool,
-    /// How to give an instance to a struct that buffers its values, as `flatten` does.
-    pub plan: Option<Rc<RefCell<Plan>>>,
-    /// Set when such a struct is met and there is no plan.
-    pub needs_plan: Cell<bool>,
-}
-
-/// An error, and the attribute of the outermost instance at which it arose.
-pub(super) struct Failure {
-    pub error: Error,
-    pub position: Option<u8>,
 }
 
 #[derive(Clone, Copy)]
 pub(super) struct ItemDeserializer<'s, 'm> {
     pub session: &'s Session<'m>,
     pub item: Item<'m>,
-    /// How many references were followed to get here: 1 for an attribute of the outermost instance.
-    pub depth: u8,
 }
 
 impl<'m> Session<'m> {
@@ -67,22 +49,13 @@ impl<'m> Session<'m> {
             unclaimed: Cell::new(0),
             failed: Cell::new(None),
             is_generated: false,
-            plan: None,
-            needs_plan: Cell::new(false),
         }
     }
 
-    pub fn failure(&self, error: Error) -> Failure {
-        let position = self.failed.get();
-        Failure { error, position }
-    }
-
-    pub fn instance(&self, index: u32) -> ItemDeserializer<'_, 'm> {
-        ItemDeserializer {
-            session: self,
-            item: Item::Reference(index),
-            depth: 0,
-        }
+    #[inline]
+    pub fn item(&self, item: Item<'m>) -> ItemDeserializer<'_, 'm> {
+        let session = self;
+        ItemDeserializer { session, item }
     }
 }
 
@@ -103,39 +76,29 @@ impl<'s, 'm> ItemDeserializer<'s, 'm> {
     }
 
     #[cold]
-    fn unexpected(self, wanted: &dyn de::Expected) -> Error {
-        Error::new(
-            ErrorKind::Type,
-            format!(
-                "expected {wanted}, found {}",
-                Value::new(self.session.model, self.item)
-            ),
-        )
+    pub fn unexpected(self, wanted: &dyn de::Expected) -> Error {
+        let model = self.session.model;
+        match self.item {
+            Item::Dangling(Target::SKIPPED, entity) if entity != EntityId::NONE => {
+                model.cannot_follow(entity)
+            }
+            item => {
+                let message = format!("expected {wanted}, found {}", Value::new(model, item));
+                Error::new(ErrorKind::Type, message)
+            }
+        }
     }
 
     #[inline(never)]
-    pub fn attributes(
-        self,
-        fields: Option<&'static [&'static str]>,
-        wanted: &dyn de::Expected,
-    ) -> Result<Attributes<'s, 'm>> {
+    fn attributes(self, fields: &'static [&'static str]) -> Result<Attributes<'s, 'm>> {
         let Item::Reference(index) = self.item else {
-            return Err(self.unexpected(wanted));
+            return Err(self.unexpected(&"an instance"));
         };
-        if self.depth == MAX_DEPTH {
-            return Err(Error::new(
-                ErrorKind::Limit,
-                format!("references lead more than {MAX_DEPTH} deep; use an Id to break the cycle"),
-            ));
-        }
         let model = self.session.model;
         let entity = model.entity_at(index);
         let tables = self.session.model.tables;
         Ok(Attributes {
-            value: Self {
-                depth: self.depth + 1,
-                ..self
-            },
+            value: self,
             record: model.record_at(index),
             entity,
             fields,
@@ -156,6 +119,19 @@ impl<'s, 'm> ItemDeserializer<'s, 'm> {
         }
     }
 
+    /// Gives a value that is neither a list nor a reference as what it is.
+    pub fn visit_scalar<V: Visitor<'m>>(self, visitor: V) -> Result<V::Value> {
+        match self.untyped() {
+            Item::Unset | Item::Nil(_) => visitor.visit_unit(),
+            Item::Boolean(value) => visitor.visit_bool(value),
+            Item::Unknown => visitor.visit_borrowed_str("UNKNOWN"),
+            Item::Integer(number) => visitor.visit_i64(number),
+            Item::Decimal(decimal) => visitor.visit_f64(decimal.to_f64()),
+            Item::Real(number) => visitor.visit_f64(number),
+            _ => self.deserialize_str(visitor),
+        }
+    }
+
     #[inline]
     pub fn handle(self) -> Result<Handle> {
         let number = reference::pack(self.item).ok_or_else(|| self.unexpected(&"a reference"))?;
@@ -172,7 +148,7 @@ impl<'s, 'm> ItemDeserializer<'s, 'm> {
         self,
         variants: &'static [&'static str],
         wanted: &dyn de::Expected,
-    ) -> Result<Choice<'s, 'm>> {
+    ) -> Result<Choice<Self>> {
         let tables = self.session.model.tables;
         let model = self.session.model;
         // Generated groups are sorted, and may be long. Selects and a user's enums need not be.
@@ -246,27 +222,7 @@ impl<'m> Deserializer<'m> for ItemDeserializer<'_, 'm> {
     type Error = Error;
 
     fn deserialize_any<V: Visitor<'m>>(self, visitor: V) -> Result<V::Value> {
-        // Adapters such as `DefaultOnError` buffer a value, just as `flatten` does, and an untagged
-        // enum buffers the whole instance.
-        let name = type_name::<V>();
-        if name.starts_with("serde_with::content")
-            || self.depth == 0 && name.contains("::ContentVisitor")
-        {
-            self.session.needs_plan.set(true);
-        }
-        match self.untyped() {
-            Item::Unset | Item::Nil(_) => visitor.visit_unit(),
-            Item::Boolean(value) => visitor.visit_bool(value),
-            Item::Unknown => visitor.visit_borrowed_str("UNKNOWN"),
-            Item::Integer(number) => visitor.visit_i64(number),
-            Item::Decimal(decimal) => visitor.visit_f64(decimal.to_f64()),
-            Item::Real(number) => visitor.visit_f64(number),
-            // An inner reference stays a number, or a type that takes anything would pull in the model.
-            Item::Reference(_) if self.depth == 0 => self.deserialize_map(visitor),
-            Item::Reference(index) => visitor.visit_u32(index),
-            Item::List(items) => visitor.visit_seq(Sequence { list: self, items }),
-            _ => self.deserialize_str(visitor),
-        }
+        self.visit_scalar(visitor)
     }
 
     fn deserialize_option<V: Visitor<'m>>(self, visitor: V) -> Result<V::Value> {
@@ -313,15 +269,6 @@ impl<'m> Deserializer<'m> for ItemDeserializer<'_, 'm> {
         visitor.visit_seq(Sequence { list: self, items })
     }
 
-    fn deserialize_tuple<V: Visitor<'m>>(self, length: usize, visitor: V) -> Result<V::Value> {
-        match self.untyped() {
-            Item::List(items) if items.len() == length => {
-                visitor.visit_seq(Sequence { list: self, items })
-            }
-            _ => Err(self.unexpected(&visitor)),
-        }
-    }
-
     fn deserialize_newtype_struct<V: Visitor<'m>>(
         self,
         name: &'static str,
@@ -339,27 +286,9 @@ impl<'m> Deserializer<'m> for ItemDeserializer<'_, 'm> {
         fields: &'static [&'static str],
         visitor: V,
     ) -> Result<V::Value> {
-        // A derived visitor has no size. That of a generated struct has, and as those use no
-        // adapter, the constant spares each a second copy of its code.
-        if const { size_of::<V>() == 0 }
-            && let Some(plan) = &self.session.plan
-        {
-            let site = Site::Visitor(type_name::<V>());
-            return visitor.visit_map(Offer::new(self, plan, site, Some(fields))?);
-        }
-        match self.attributes(Some(fields), &"an instance") {
+        match self.attributes(fields) {
             Ok(attributes) => visitor.visit_map(attributes),
             Err(error) => Err(error),
-        }
-    }
-
-    fn deserialize_map<V: Visitor<'m>>(self, visitor: V) -> Result<V::Value> {
-        match &self.session.plan {
-            Some(plan) => {
-                let site = Site::Visitor(type_name::<V>());
-                visitor.visit_map(Offer::new(self, plan, site, None)?)
-            }
-            None => visitor.visit_map(Entries(self.attributes(None, &"an instance")?)),
         }
     }
 
@@ -378,7 +307,7 @@ impl<'m> Deserializer<'m> for ItemDeserializer<'_, 'm> {
 
     serde::forward_to_deserialize_any! {
         <W: Visitor<'m>>
-        bool i8 i16 i32 i128 u8 u16 u32 u64 u128 f32 char bytes byte_buf unit unit_struct tuple_struct identifier
+        bool i8 i16 i32 i128 u8 u16 u32 u64 u128 f32 char bytes byte_buf unit unit_struct tuple tuple_struct map identifier
     }
 }
 
@@ -404,19 +333,18 @@ impl<'m> de::SeqAccess<'m> for Sequence<'_, 'm> {
 }
 
 /// The attributes of an instance that are set, and that the type has a field for.
-pub(super) struct Attributes<'s, 'm> {
+struct Attributes<'s, 'm> {
     /// The value of the attribute that was named last.
-    pub value: ItemDeserializer<'s, 'm>,
-    pub record: Record<'m>,
-    pub entity: EntityId,
-    /// `None` for a map, which takes every attribute.
-    fields: Option<&'static [&'static str]>,
+    value: ItemDeserializer<'s, 'm>,
+    record: Record<'m>,
+    entity: EntityId,
+    fields: &'static [&'static str],
     /// Whether each field is at its attribute's position, which can then be its key.
     is_by_position: bool,
 }
 
 impl Attributes<'_, '_> {
-    /// Moves to the next attribute of the outermost instance.
+    /// Moves to the next attribute.
     #[inline(never)]
     fn next_position(&mut self) -> Option<u8> {
         let session = self.value.session;
@@ -437,10 +365,9 @@ impl Attributes<'_, '_> {
     #[inline(never)]
     fn next_name(&mut self) -> Option<&'static str> {
         let session = self.value.session;
-        let is_outermost = self.value.depth == 1;
         for (key, value) in &mut self.record {
             let position = usize::from(key);
-            if position >= MAX_ATTRIBUTES || is_outermost && session.skipped.get() >> key & 1 == 1 {
+            if position >= MAX_ATTRIBUTES || session.skipped.get() >> key & 1 == 1 {
                 continue;
             }
             self.value.item = value.item();
@@ -448,24 +375,14 @@ impl Attributes<'_, '_> {
                 continue;
             }
             let name = session.model.tables.attribute(self.entity, position).name;
-            let field = match self.fields {
-                Some(fields) => field_for(fields, position, name),
-                None => Some(name),
-            };
-            if is_outermost {
+            if let Some(field) = field_for(self.fields, position, name) {
                 // Set ahead of any error, as an error passes through the visitor and not through here.
                 session.failed.set(Some(key));
-                session
-                    .unclaimed
-                    .set(session.unclaimed.get() | u32::from(field.is_none()) << key);
+                return Some(field);
             }
-            if field.is_some() {
-                return field;
-            }
+            session.unclaimed.set(session.unclaimed.get() | 1 << key);
         }
-        if is_outermost {
-            session.failed.set(None);
-        }
+        session.failed.set(None);
         None
     }
 }
@@ -510,79 +427,23 @@ impl<'m> de::MapAccess<'m> for Attributes<'_, 'm> {
     }
 }
 
-/// Every attribute that is set, by its EXPRESS name, for a type that takes a map.
-struct Entries<'s, 'm>(Attributes<'s, 'm>);
-
-impl<'m> de::MapAccess<'m> for Entries<'_, 'm> {
-    type Error = Error;
-
-    fn next_key_seed<K: DeserializeSeed<'m>>(&mut self, seed: K) -> Result<Option<K::Value>> {
-        let needs_plan = &self.0.value.session.needs_plan;
-        let read = |name| seed.deserialize(MapKey { name, needs_plan });
-        self.0.next_name().map(read).transpose()
-    }
-
-    fn next_value_seed<V: DeserializeSeed<'m>>(&mut self, seed: V) -> Result<V::Value> {
-        seed.deserialize(self.0.value)
-    }
-}
-
-struct MapKey<'s> {
-    name: &'static str,
-    needs_plan: &'s Cell<bool>,
-}
-
-impl<'m> Deserializer<'m> for MapKey<'_> {
-    type Error = Error;
-
-    fn deserialize_any<V: Visitor<'m>>(self, visitor: V) -> Result<V::Value> {
-        visitor.visit_borrowed_str(self.name)
-    }
-
-    /// Only a struct asks so, and it takes a map only if it has a `flatten`.
-    fn deserialize_identifier<V: Visitor<'m>>(self, _: V) -> Result<V::Value> {
-        self.needs_plan.set(true);
-        Err(Error::new(
-            ErrorKind::Type,
-            "the struct's fields are not known",
-        ))
-    }
-
-    fn deserialize_enum<V: Visitor<'m>>(
-        self,
-        _: &'static str,
-        _: &'static [&'static str],
-        visitor: V,
-    ) -> Result<V::Value> {
-        visitor.visit_enum(BorrowedStrDeserializer::new(self.name))
-    }
-
-    serde::forward_to_deserialize_any! {
-        <W: Visitor<'m>>
-        bool i8 i16 i32 i64 i128 u8 u16 u32 u64 u128 f32 f64 char str string bytes byte_buf option
-        unit unit_struct newtype_struct seq tuple tuple_struct map struct ignored_any
-    }
-}
-
 /// A variant's name and its content.
-pub(super) struct Choice<'s, 'm> {
+pub(super) struct Choice<C> {
     pub name: &'static str,
-    pub content: ItemDeserializer<'s, 'm>,
+    pub content: C,
 }
 
-impl<'s, 'm> de::EnumAccess<'m> for Choice<'s, 'm> {
+impl<'m, C: Deserializer<'m, Error = Error>> de::EnumAccess<'m> for Choice<C> {
     type Error = Error;
-    type Variant = ItemDeserializer<'s, 'm>;
+    type Variant = Self;
 
-    fn variant_seed<V: DeserializeSeed<'m>>(self, seed: V) -> Result<(V::Value, Self::Variant)> {
-        Ok((
-            seed.deserialize(BorrowedStrDeserializer::<Error>::new(self.name))?,
-            self.content,
-        ))
+    fn variant_seed<V: DeserializeSeed<'m>>(self, seed: V) -> Result<(V::Value, Self)> {
+        let name = BorrowedStrDeserializer::<Error>::new(self.name);
+        Ok((seed.deserialize(name)?, self))
     }
 }
 
-impl<'m> de::VariantAccess<'m> for ItemDeserializer<'_, 'm> {
+impl<'m, C: Deserializer<'m, Error = Error>> de::VariantAccess<'m> for Choice<C> {
     type Error = Error;
 
     fn unit_variant(self) -> Result<()> {
@@ -590,11 +451,11 @@ impl<'m> de::VariantAccess<'m> for ItemDeserializer<'_, 'm> {
     }
 
     fn newtype_variant_seed<T: DeserializeSeed<'m>>(self, seed: T) -> Result<T::Value> {
-        seed.deserialize(self)
+        seed.deserialize(self.content)
     }
 
     fn tuple_variant<V: Visitor<'m>>(self, length: usize, visitor: V) -> Result<V::Value> {
-        self.deserialize_tuple(length, visitor)
+        self.content.deserialize_tuple(length, visitor)
     }
 
     fn struct_variant<V: Visitor<'m>>(
@@ -602,6 +463,6 @@ impl<'m> de::VariantAccess<'m> for ItemDeserializer<'_, 'm> {
         fields: &'static [&'static str],
         visitor: V,
     ) -> Result<V::Value> {
-        self.deserialize_struct("", fields, visitor)
+        self.content.deserialize_struct("", fields, visitor)
     }
 }

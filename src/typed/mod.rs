@@ -2,12 +2,14 @@
 //!
 //! | Module | Job |
 //! |---|---|
-//! | `access` | `Model::get`, `set`, `insert`, `all` and `project` |
+//! | `access` | `Model::get`, `set`, `insert` and `all` |
 //! | `xml_root` | `from_str` and `to_string` |
 //! | `document`, `fragment` | what those give: a whole model as one value, or one element |
 //! | `unheld` | what a model has and the types have no place for |
 //! | `de`, `ser` | a `Deserializer` of records on the tape, and a `Serializer` to them |
-//! | `flatten` | projections that have `#[serde(flatten)]` |
+//! | `projection` | an instance as a struct of the user's own |
+//! | `with`, `measure` | the adapters for serde_with, and the numbers that two of them ask for |
+//! | `objections` | the errors that a type raises, even those that it swallows |
 //! | `property_set` | a property set as a struct |
 //! | `reference` | `Ref`, and the number that it is to Serde |
 //! | `names` | which name in Rust stands for which in the schema |
@@ -17,9 +19,10 @@
 mod access;
 mod de;
 mod document;
-mod flatten;
 mod fragment;
+mod measure;
 pub(crate) mod names;
+mod objections;
 #[cfg(any(
     feature = "ifc2x3",
     feature = "ifc4",
@@ -27,6 +30,7 @@ pub(crate) mod names;
     feature = "ifc4x3"
 ))]
 mod parts;
+mod projection;
 mod property_set;
 mod reference;
 mod ser;
@@ -194,19 +198,6 @@ impl Ord for Logical {
 impl From<bool> for Logical {
     fn from(value: bool) -> Self {
         if value { Self::True } else { Self::False }
-    }
-}
-
-impl serde::de::Error for Error {
-    fn custom<T: std::fmt::Display>(message: T) -> Self {
-        let message = message.to_string();
-        flatten::objections::note(&message);
-        Self::new(ErrorKind::Type, message)
-    }
-
-    fn unknown_variant(variant: &str, expected: &'static [&'static str]) -> Self {
-        flatten::objections::note_variants(variant, expected);
-        Self::custom(serde::de::value::Error::unknown_variant(variant, expected))
     }
 }
 

@@ -7,8 +7,8 @@
 use super::fields::Fields;
 use super::xml_serde;
 use crate::typed::EntityType;
-use crate::typed::flatten::objections::note_variants;
 use crate::typed::names::position_among;
+use crate::typed::objections::{self, Ground};
 use serde::Serializer;
 use serde::de::{self, DeserializeSeed, Deserializer, EnumAccess, VariantAccess, Visitor};
 use std::any::Any;
@@ -216,7 +216,7 @@ impl Visitor<'_> for MemberName {
     fn visit_str<E: de::Error>(self, name: &str) -> Result<usize, E> {
         position_among(self.0, name).ok_or_else(|| {
             // `unknown_variant` would tell this too, but put hundreds of names in the message.
-            note_variants(name, self.0);
+            objections::note(Ground::UnknownVariant(self.0), name);
             E::invalid_value(de::Unexpected::Str(name), &self)
         })
     }

@@ -7,6 +7,7 @@ use crate::query::{Property, PropertyValue};
 use crate::schema::Release;
 use crate::schema::tables::Shape;
 use crate::schema::usage::{self, MemberTemplate};
+use crate::typed::measure::without_unit;
 use std::rc::Rc;
 
 /// The properties of one set.
@@ -176,14 +177,4 @@ impl<'m> Reader<'m> {
         let unit = unit.map_err(|ambiguous| ambiguous.about(property.name(), property.object()));
         Ok(unit?.into_owned())
     }
-}
-
-#[cold]
-fn without_unit(found: &Value<'_>, kind: Option<&str>, unit: &Unit) -> Error {
-    let reason = match unit.index {
-        Some(_) => format!("its unit, {unit}, does not convert to SI"),
-        None => format!("the model has no {} for it", kind.unwrap_or("unit")),
-    };
-    let message = format!("{found} has no value in SI, as {reason}");
-    Error::new(ErrorKind::Unit, message)
 }
