@@ -40,6 +40,8 @@ mod normative_scenarios;
 mod own_rules;
 mod placements;
 mod policy;
+mod projected_members;
+mod projected_variants;
 mod projections;
 mod property_sets;
 mod releases;

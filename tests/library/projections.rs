@@ -1,40 +1,17 @@
 //! Structs of a program's own, with Serde's attributes.
 
+use crate::support::projecting::*;
 use crate::support::*;
-use ifcxml::{ErrorKind, Id, Logical, Model};
+use ifcxml::{ErrorKind, Id, Logical};
 use pretty_assertions::assert_eq;
 use serde::Deserialize;
-use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 use serde_with::{DefaultOnError, DisplayFromStr, serde_as};
 use std::collections::BTreeMap;
-use std::fmt::Debug;
 
 const PUMP: &str = r#"<IfcPump id="i1" GlobalId="g" Name="Main" ObjectType="12" Tag="P-01" PredefinedType="circulator">
 <ObjectPlacement xsi:type="IfcLocalPlacement" id="i2"><RelativePlacement><IfcAxis2Placement3D id="i3">
 <Location id="i4" Coordinates="1 2 3"/></IfcAxis2Placement3D></RelativePlacement></ObjectPlacement></IfcPump>"#;
-
-#[derive(Debug, PartialEq, Deserialize)]
-struct Flat<T> {
-    #[serde(flatten)]
-    inner: T,
-}
-
-fn all<T: DeserializeOwned>(model: &Model, entity: &str) -> Vec<T> {
-    let found = model.project(entity).unwrap();
-    found.map(|found| found.unwrap().1).collect()
-}
-
-/// The instances as `T`, which must be the same with one or two `flatten`s around it.
-#[track_caller]
-fn alike<T: DeserializeOwned + PartialEq + Debug>(model: &Model, entity: &str) -> Vec<T> {
-    let plain = all::<T>(model, entity);
-    let once = all::<Flat<T>>(model, entity).into_iter();
-    assert_eq!(Vec::from_iter(once.map(|flat| flat.inner)), plain);
-    let twice = all::<Flat<Flat<T>>>(model, entity).into_iter();
-    assert_eq!(Vec::from_iter(twice.map(|flat| flat.inner.inner)), plain);
-    plain
-}
 
 #[derive(Debug, PartialEq, Deserialize)]
 struct Names {

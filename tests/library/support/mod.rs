@@ -2,6 +2,7 @@ pub mod editing;
 #[cfg(feature = "ids")]
 pub mod ids;
 pub mod listing;
+pub mod projecting;
 pub mod samples;
 #[cfg(any(feature = "ids", feature = "normative"))]
 pub mod sketch;
