@@ -104,6 +104,7 @@ pub use query::table::{Table, TableColumn, TableFormat, TableWriter};
 pub use query::units::Unit;
 pub use query::{Property, PropertyValue, Selection};
 pub use schema::release::Release;
+pub use typed::with;
 pub use typed::{
     Bounded, Document, EntityType, Fragment, Logical, Ref, ValueType, WholeDocument, Within,
     XmlRoot, from_reader, from_str, to_string, to_writer,

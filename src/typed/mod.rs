@@ -35,6 +35,7 @@ mod property_set;
 mod reference;
 mod ser;
 mod unheld;
+pub mod with;
 mod xml_root;
 
 #[rustfmt::skip]

@@ -41,6 +41,7 @@ mod own_rules;
 mod placements;
 mod policy;
 mod projected_members;
+mod projected_units;
 mod projected_variants;
 mod projections;
 mod property_sets;

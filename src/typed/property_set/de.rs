@@ -11,6 +11,7 @@ use crate::model::Value;
 use crate::model::id::{Handle, SERDE_NAME};
 use crate::model::number::whole;
 use crate::schema::Entity;
+use crate::typed::measure::Measure;
 use crate::typed::names::{names_match, one_of};
 use serde::de::value::{MapAccessDeserializer, MapDeserializer, SeqDeserializer};
 use serde::de::{self, Deserializer, IntoDeserializer, Visitor};
@@ -203,6 +204,13 @@ impl<'m> Deserializer<'m> for Reading<'m> {
                 .id();
             let (number, origin) = (id.index.into(), id.origin);
             return visitor.visit_u128(Handle { number, origin }.to_bits());
+        }
+        if let Some(measure) = Measure::named(name) {
+            let scalar = self.only(&visitor)?;
+            let [in_si] = scalar.numbers[..] else {
+                return Err(unexpected(&scalar.found, &visitor));
+            };
+            return visitor.visit_f64(measure.of(&scalar.found, scalar.kind, in_si)?);
         }
         if !name.starts_with("Ifc") {
             return visitor.visit_newtype_struct(self);

@@ -12,6 +12,7 @@ use crate::model::{Id, Instance, Model};
 use crate::query::units::Units;
 use crate::text::Printable;
 use crate::typed::names::{property_matches, refuse_near_set_name};
+use crate::typed::objections;
 use members::Members;
 use reading::Reader;
 use serde::de::{Deserializer, Visitor};
@@ -120,10 +121,12 @@ impl<'m> Instance<'m> {
     /// As [`Model::property_set`].
     pub fn property_set<T: Deserialize<'m>>(self) -> Result<Option<T>> {
         let is_absent = Cell::new(false);
-        let outcome = T::deserialize(SetDeserializer {
+        let set = SetDeserializer {
             object: self,
             is_absent: &is_absent,
-        });
+        };
+        // So an adapter behind a buffer knows that its number has not been converted for it.
+        let (outcome, _) = objections::during(|| T::deserialize(set));
         match is_absent.get() {
             true => Ok(None),
             false => outcome.map(Some),
