@@ -54,6 +54,12 @@ fn letters(name: &str) -> impl Iterator<Item = u8> {
         .map(|byte| byte.to_ascii_lowercase())
 }
 
+/// How many slips lie between two names, apart from letter case and separators.
+pub(super) fn distance(one: &str, other: &str) -> usize {
+    let bare = |name| String::from_iter(letters(name).filter(|byte| *byte != b' ').map(char::from));
+    strsim::osa_distance(&bare(one), &bare(other))
+}
+
 /// The usual spellings in Rust of a name of the schema: those of a field, and of each `rename_all`.
 pub(super) fn spellings(schema: &'static str) -> Vec<String> {
     let mut found = Vec::new();
@@ -77,7 +83,7 @@ pub(super) fn spellings(schema: &'static str) -> Vec<String> {
 }
 
 /// A run of capitals is one word: `URLReference` is `url_reference`.
-fn snake_case(name: &str) -> String {
+pub(super) fn snake_case(name: &str) -> String {
     let bytes = name.as_bytes();
     let mut snake = String::new();
     for (at, letter) in name.char_indices() {

@@ -55,6 +55,7 @@ mod saving;
 mod selecting;
 mod step;
 mod step_syntax;
+mod strict_projections;
 mod table_links;
 mod tables;
 mod units;

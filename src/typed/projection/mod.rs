@@ -13,6 +13,8 @@ mod buffers;
 mod entries;
 mod giver;
 mod member;
+mod strict;
+mod trace;
 mod units;
 
 pub(super) use giver::Giver;
@@ -67,6 +69,33 @@ impl Model {
             Ok((instance.id(), value))
         };
         Ok(self.instances_of(entity)?.map(row))
+    }
+
+    /// As [`project`](Self::project), but first makes sure that each field, at any depth, can match.
+    ///
+    /// With `project`, an optional field whose name is misspelt is `None` in every row.
+    ///
+    /// ```
+    /// #[derive(serde::Deserialize)]
+    /// struct Door {
+    ///     overal_width: Option<f64>,
+    /// }
+    ///
+    /// let model = ifcxml::Model::new(ifcxml::Release::Ifc4);
+    /// let error = model.project_strict::<Door>("IfcDoor").err().unwrap();
+    /// assert!(error.message().ends_with("the nearest is overall_width"));
+    /// ```
+    ///
+    /// # Errors
+    /// As `project`; if a field can never match; and if Serde hides some of the fields, as it does
+    /// those of a struct with `flatten` and those of an untagged enum.
+    pub fn project_strict<'m, T: Deserialize<'m>>(
+        &'m self,
+        entity: &str,
+    ) -> Result<impl Iterator<Item = Result<(Id, T)>> + use<'m, T>> {
+        let root = self.release().entity_or_error(entity)?;
+        strict::check(self, root, &|tracer| T::deserialize(tracer).map(drop))?;
+        self.project(entity)
     }
 }
 
