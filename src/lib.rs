@@ -106,8 +106,8 @@ pub use query::{Property, PropertyValue, Selection};
 pub use schema::release::Release;
 pub use typed::with;
 pub use typed::{
-    Bounded, Document, EntityType, Fragment, Logical, Ref, ValueType, WholeDocument, Within,
-    XmlRoot, from_reader, from_str, to_string, to_writer,
+    Bounded, Document, EntityType, Fragment, FromXml, Logical, Ref, ValueType, WholeDocument,
+    Within, XmlRoot, from_reader, from_str, to_string, to_writer,
 };
 
 #[cfg(feature = "ifc2x3")]

@@ -7,7 +7,7 @@
 use super::reference::Ref;
 use super::ser::encode;
 use super::xml_root::{Convert, XmlRoot};
-use super::{EntityType, sealed, unheld};
+use super::{EntityType, guesses, sealed, unheld};
 use crate::error::{Error, ErrorKind, Result};
 use crate::format::options::WriteOptions;
 use crate::limits::Limits;
@@ -21,7 +21,7 @@ use crate::model::warning::Place;
 use crate::model::{Header, Id, Model};
 use crate::schema::Release;
 use crate::schema::label::Label;
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize, de};
 use std::borrow::Cow;
 use std::collections::{BTreeMap, btree_map};
 use std::io::Write;
@@ -39,15 +39,39 @@ use std::io::Write;
 /// # }
 /// # Ok::<(), ifcxml::Error>(())
 /// ```
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Document<E> {
     /// The file's header.
     pub header: Header,
     /// The instances in the order of the file, each under the [`Id`] that references to it have.
     pub instances: BTreeMap<Id, E>,
-    #[serde(default)]
     source: Source,
+}
+
+impl<'de, E: Deserialize<'de>> Deserialize<'de> for Document<E> {
+    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+        #[derive(Deserialize)]
+        #[serde(
+            remote = "Document",
+            rename = "Document",
+            expecting = "struct Document"
+        )]
+        struct Fields<E> {
+            header: Header,
+            instances: BTreeMap<Id, E>,
+            #[serde(default)]
+            source: Source,
+        }
+        // A generated type introduces its document to `from_str` too.
+        if const { guesses::is_from_str::<D>() } {
+            E::deserialize(from)?;
+            return Err(de::Error::custom(
+                "only a document of generated types is read from text",
+            ));
+        }
+        Fields::deserialize(from)
+    }
 }
 
 impl<E> IntoIterator for Document<E> {

@@ -3,7 +3,7 @@
 //! A struct alone is read and written as a [`Fragment`] that turns out to need nothing else.
 
 use super::reference::Ref;
-use super::xml_root::{Convert, XmlRoot};
+use super::xml_root::{Convert, Parse, Text, XmlRoot, parse};
 use super::{EntityType, unheld};
 use crate::error::{Error, ErrorKind, Result};
 use crate::format::options::{ReadOptions, WriteOptions};
@@ -166,6 +166,12 @@ impl<T> fmt::Debug for Fragment<T> {
 
 impl<T: EntityType> XmlRoot for Fragment<T> {}
 
+impl<T: EntityType> Parse for Fragment<T> {
+    fn parse(text: Text<'_>) -> Result<Self> {
+        parse(text)
+    }
+}
+
 impl<T: EntityType> Convert for Fragment<T> {
     const ASSUMED_RELEASE: Release = T::RELEASE;
 
@@ -208,7 +214,7 @@ impl<T: EntityType> Convert for T {
 }
 
 /// The root of the text that the model was read from, if that was an instance's element.
-fn root_element(model: &Model) -> Result<RootElement> {
+pub(super) fn root_element(model: &Model) -> Result<RootElement> {
     let Some(element) = model.document.root_element else {
         let message = "the text is a whole document, not one element; \
             read it as a typed module's IfcXml, or into a Model";

@@ -4,6 +4,8 @@
 //! |---|---|
 //! | `access` | `Model::get`, `set`, `insert` and `all` |
 //! | `xml_root` | `from_str` and `to_string` |
+//! | `introduction` | how `from_str` tells a generated type from a user's |
+//! | `guesses` | every guess at which format is being read |
 //! | `document`, `fragment` | what those give: a whole model as one value, or one element |
 //! | `unheld` | what a model has and the types have no place for |
 //! | `de`, `ser` | a `Deserializer` of records on the tape, and a `Serializer` to them |
@@ -20,6 +22,8 @@ mod access;
 mod de;
 mod document;
 mod fragment;
+mod guesses;
+mod introduction;
 mod measure;
 pub(crate) mod names;
 mod objections;
@@ -60,7 +64,7 @@ pub use property_set::Bounded;
 pub(crate) use property_set::range_places;
 pub use reference::Ref;
 pub(crate) use ser::Encoded;
-pub use xml_root::{XmlRoot, from_reader, from_str, to_string, to_writer};
+pub use xml_root::{FromXml, XmlRoot, from_reader, from_str, to_string, to_writer};
 
 use crate::error::{Error, ErrorKind};
 use crate::schema::Release;

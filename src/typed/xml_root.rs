@@ -9,7 +9,7 @@ use crate::model::Model;
 use crate::schema::Release;
 use std::io::{Read, Write};
 
-/// What [`from_str`] reads and [`to_string`] writes.
+/// What [`to_string`] writes, and [`from_str`] reads without losing anything.
 ///
 /// | Type | Text |
 /// |---|---|
@@ -28,7 +28,37 @@ use std::io::{Read, Write};
 /// # }
 /// # Ok::<(), ifcxml::Error>(())
 /// ```
-pub trait XmlRoot: Convert {}
+pub trait XmlRoot: Convert + FromXml {}
+
+/// What [`from_str`] reads: an [`XmlRoot`], or any type of your own that is `Deserialize` and
+/// borrows nothing.
+pub trait FromXml: Parse {}
+
+impl<T: Parse> FromXml for T {}
+
+/// The work of a [`FromXml`], sealed as [`Convert`] is.
+pub trait Parse: Sized {
+    fn parse(text: Text<'_>) -> Result<Self>;
+}
+
+pub enum Text<'a> {
+    Decoded(&'a str),
+    Stream(&'a mut dyn Read),
+}
+
+impl Text<'_> {
+    /// The release is for an element that names none.
+    pub(super) fn into_model(self, assumed_release: Option<Release>) -> Result<Model> {
+        let options = ReadOptions {
+            assumed_release,
+            ..ReadOptions::new()
+        };
+        match self {
+            Self::Decoded(text) => Model::from_bytes_with(text, &options.encoding("utf-8")),
+            Self::Stream(reader) => Model::read(reader, &options),
+        }
+    }
+}
 
 /// The work of an [`XmlRoot`]. It cannot be named outside the crate, which seals that trait.
 pub trait Convert: Sized {
@@ -40,11 +70,8 @@ pub trait Convert: Sized {
     fn write_xml(&self, out: &mut dyn Write) -> Result<()>;
 }
 
-fn options_for<D: XmlRoot>() -> ReadOptions {
-    ReadOptions {
-        assumed_release: Some(D::ASSUMED_RELEASE),
-        ..ReadOptions::new()
-    }
+pub(super) fn parse<D: Convert>(text: Text<'_>) -> Result<D> {
+    D::from_parsed(text.into_model(Some(D::ASSUMED_RELEASE))?)
 }
 
 /// Reads one element, a [`Fragment`](crate::Fragment) or a whole document; see [`XmlRoot`].
@@ -67,17 +94,30 @@ fn options_for<D: XmlRoot>() -> ReadOptions {
 /// # Ok::<(), ifcxml::Error>(())
 /// ```
 ///
+/// A struct of your own takes just what it has fields for from one element of any entity, as in
+/// [`Instance::deserialize`](crate::Instance::deserialize).
+///
+/// ```
+/// #[derive(serde::Deserialize)]
+/// struct Layer {
+///     layer_thickness: f64,
+/// }
+///
+/// let layer: Layer = ifcxml::from_str(r#"<IfcMaterialLayer Name="Face" LayerThickness="18"/>"#)?;
+/// assert_eq!(layer.layer_thickness, 18.0);
+/// # Ok::<(), ifcxml::Error>(())
+/// ```
+///
 /// # Errors
-/// As [`Model::open`]; and if the text is of another entity or release, or has anything that the
-/// type cannot hold.
-pub fn from_str<D: XmlRoot>(text: &str) -> Result<D> {
-    let options = options_for::<D>().encoding("utf-8");
-    D::from_parsed(Model::from_bytes_with(text, &options)?)
+/// As [`Model::open`]. For a generated type, also if the text is of another entity or release, or
+/// has anything that the type cannot hold.
+pub fn from_str<D: FromXml>(text: &str) -> Result<D> {
+    D::parse(Text::Decoded(text))
 }
 
 /// As [`from_str`], from a stream in any encoding.
-pub fn from_reader<D: XmlRoot>(reader: impl Read) -> Result<D> {
-    D::from_parsed(Model::read(reader, &options_for::<D>())?)
+pub fn from_reader<D: FromXml>(mut reader: impl Read) -> Result<D> {
+    D::parse(Text::Stream(&mut reader))
 }
 
 /// Writes one element, a [`Fragment`](crate::Fragment) or a whole document as ifcXML.

@@ -222,3 +222,24 @@ fn a_cycle_within_a_flatten_is_an_error() {
     let error = first(&model, "IfcLocalPlacement").deserialize::<Flat<Chain>>();
     assert_eq!(error.unwrap_err().kind(), ErrorKind::Limit);
 }
+
+#[test]
+fn one_element_is_read_into_a_struct_of_ones_own() {
+    #[derive(Debug, PartialEq, Deserialize)]
+    struct Pump {
+        tag: String,
+        #[serde(rename = "$type")]
+        kind: Option<Names>,
+    }
+    let text = r#"<IfcPump Name="Main" Tag="P-01"><IsTypedBy>
+        <RelatingType xsi:type="IfcPumpType" GlobalId="t" Name="CP 25"/></IsTypedBy></IfcPump>"#;
+    let text = text.replacen(' ', &format!(" {XSI} "), 1);
+    let pump: Pump = ifcxml::from_str(&text).unwrap();
+    assert_eq!(pump.kind.as_ref().unwrap().name.as_deref(), Some("CP 25"));
+    let flat: Flat<Pump> = ifcxml::from_reader(text.as_bytes()).unwrap();
+    assert_eq!((&flat.inner, flat.inner.tag.as_str()), (&pump, "P-01"));
+
+    let error = |text: &str| ifcxml::from_str::<Pump>(text).unwrap_err();
+    assert_has(error("<IfcPump/>").message(), "missing field `tag`");
+    assert_has(error(&xml_text(PUMP)).message(), "a whole document");
+}

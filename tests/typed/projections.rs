@@ -75,3 +75,17 @@ fn an_untagged_enum_sees_the_attributes_as_a_struct_does() {
     let tag = Some("W2".into());
     assert_eq!(labels, [Label::Named { name }, Label::Tagged { tag }]);
 }
+
+#[test]
+fn from_str_tells_a_generated_struct_from_its_namesake() {
+    #[derive(Deserialize)]
+    struct IfcMaterial {
+        name: String,
+    }
+    let text = r#"<IfcMaterial Name="Oak" Grade="A"/>"#;
+    assert_eq!(ifcxml::from_str::<IfcMaterial>(text).unwrap().name, "Oak");
+    let error = ifcxml::from_str::<ifcxml::ifc4::IfcMaterial>(text).unwrap_err();
+    assert_eq!(error.kind(), ifcxml::ErrorKind::WouldLoseData);
+    let error = ifcxml::from_str::<Box<ifcxml::ifc4::IfcMaterial>>(text).unwrap_err();
+    assert_has(error.message(), "only as itself");
+}

@@ -2,16 +2,16 @@
 //!
 //! That deserializer knows nothing of ifcXML's lexical forms, rows or `xsi:type`. So it is asked
 //! only for the element's name and strings. Those are put together as an element again, which
-//! [`from_str`] reads, and so the two cannot differ. Serde does not show enough of a child element
+//! `from_str` reads, and so the two cannot differ. Serde does not show enough of a child element
 //! to do the same for it, unless that is only text.
 
 use crate::schema::tables::{Shape, Tables, Ty};
 use crate::text::Quoted;
-use crate::typed::{EntityType, from_str};
+use crate::typed::xml_root::{Text, parse};
+use crate::typed::{EntityType, guesses, introduction};
 use serde::de::{
     self, DeserializeSeed, Deserializer, EnumAccess, MapAccess, VariantAccess, Visitor,
 };
-use std::any::type_name;
 use std::fmt;
 
 const ADVICE: &str = "use ifcxml::from_str, with a Fragment if instances are nested in the element";
@@ -22,26 +22,19 @@ const ATTRIBUTE_MARK: char = '@';
 
 const XSI: &str = "http://www.w3.org/2001/XMLSchema-instance";
 
-/// Tells quick-xml by its error type, which adapters and buffers pass on.
-struct Format<E>(E);
-
-impl<E> Format<E> {
-    /// False for a model and for serde_json, whose errors are boxed. As it is a constant, a program
-    /// that reads only those compiles nothing of this module for each struct.
-    const MAY_BE_QUICK_XML: bool = size_of::<E>() > size_of::<usize>();
-
-    fn is_quick_xml() -> bool {
-        type_name::<E>().starts_with("quick_xml::")
-    }
-}
-
 /// Reads from quick-xml in the way of this module, and from any other format with `otherwise`.
+/// To `from_str` it only says which type this is.
 #[inline]
 pub(crate) fn read_or<'de, T: EntityType, D: Deserializer<'de>>(
     from: D,
     otherwise: impl FnOnce(D) -> Result<T, D::Error>,
 ) -> Result<T, D::Error> {
-    if Format::<D::Error>::MAY_BE_QUICK_XML && Format::<D::Error>::is_quick_xml() {
+    if const { guesses::is_from_str::<D>() } {
+        return Err(introduction::of::<T, _>());
+    }
+    if const { guesses::quick_xml::may_have_error::<D::Error>() }
+        && guesses::quick_xml::has_error::<D::Error>()
+    {
         // Through a pointer, or an optimised build would search the whole XML reader for
         // recursion once for each struct, which takes seconds.
         let read: fn(D) -> _ = read;
@@ -52,15 +45,15 @@ pub(crate) fn read_or<'de, T: EntityType, D: Deserializer<'de>>(
 
 fn read<'de, T: EntityType, D: Deserializer<'de>>(from: D) -> Result<T, D::Error> {
     // Only an enum is told an element's name, and within another element only a group may ask so.
-    let is_root = type_name::<D>().starts_with("&mut quick_xml::de::Deserializer<");
-    let mut element = if T::IS_GROUP || is_root {
+    let mut element = if T::IS_GROUP || guesses::quick_xml::is_at_root::<D>() {
         from.deserialize_enum(T::NAME, &[], Collect)?
     } else {
         from.deserialize_map(Collect)?
     };
     element.name_after(T::NAME, T::IS_GROUP);
     let xml = element.to_xml(T::RELEASE.tables());
-    from_str(&xml.map_err(de::Error::custom)?).map_err(|error| de::Error::custom(error.message()))
+    let xml = xml.map_err(de::Error::custom)?;
+    parse(Text::Decoded(&xml)).map_err(|error| de::Error::custom(error.message()))
 }
 
 #[derive(Default)]
