@@ -1,9 +1,10 @@
-//! Deserialising every instance into its struct, and reading a property set of every element, against
-//! reading the file: `cargo xtask bench typed`.
+//! Deserialising every instance into its struct, reading a property set of every element, and
+//! projecting doors: `cargo xtask bench typed`.
 
-use ifcxml::Model;
 use ifcxml::ifc4::AnyEntity;
 use ifcxml::ifc4::sets::{PsetManufacturerTypeInformation, PsetWallCommon};
+use ifcxml::{Model, ReadOptions, Table, TableFormat, TableWriter};
+use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use std::hint::black_box;
 use std::time::Instant;
@@ -42,6 +43,64 @@ fn read_sets<T: DeserializeOwned>(name: &str, path: &str, read: f64) -> ifcxml::
     Ok(())
 }
 
+/// A door as a pipeline would ask for it.
+#[serde_with::serde_as]
+#[derive(Deserialize)]
+#[allow(dead_code, reason = "it is only read")]
+struct Door {
+    name: String,
+    #[serde_as(as = "Option<ifcxml::with::Si>")]
+    overall_width: Option<f64>,
+    #[serde(rename = "Pset_DoorCommon.IsExternal")]
+    is_external: Option<bool>,
+    #[serde(rename = "$storey")]
+    storey: Option<Named>,
+    fills_voids: Vec<Filling>,
+}
+
+#[derive(Deserialize)]
+#[allow(dead_code, reason = "it is only read")]
+struct Named {
+    name: Option<String>,
+}
+
+#[derive(Deserialize)]
+#[allow(dead_code, reason = "it is only read")]
+struct Filling {
+    relating_opening_element: Named,
+}
+
+#[derive(Deserialize)]
+#[allow(dead_code, reason = "it is only read")]
+struct Flattened {
+    #[serde(flatten)]
+    door: Door,
+}
+
+/// Prints how long it takes to project the instances of an entity, against exporting the properties.
+/// Both read the file, without its geometry.
+fn project<T: DeserializeOwned>(name: &str, entity: &str, path: &str) -> ifcxml::Result<()> {
+    let open = || Model::open_with(path, &ReadOptions::new().geometry(false));
+    let export = timed(|| {
+        let add = |writer: &mut TableWriter<'_>| writer.add(path, &open()?).map(drop);
+        Table::Properties.write(TableFormat::Csv, std::io::sink(), add)
+    })?;
+    let mut rows = 0;
+    let projection = timed(|| {
+        rows = open()?
+            .project::<T>(entity)?
+            .flatten()
+            .map(black_box)
+            .count();
+        Ok(())
+    })?;
+    println!(
+        "{name}: {rows} of {entity}, {:.2} times the export",
+        projection / export
+    );
+    Ok(())
+}
+
 fn main() -> ifcxml::Result<()> {
     let path = std::env::args()
         .skip(1)
@@ -59,6 +118,9 @@ fn main() -> ifcxml::Result<()> {
         model.len(),
         typed / read
     );
+    project::<Door>("door", "IfcDoor", path)?;
+    project::<Door>("door", "IfcElement", path)?;
+    project::<Flattened>("flattened door", "IfcElement", path)?;
     read_sets::<PsetWallCommon>("Pset_WallCommon", path, read)?;
     read_sets::<PsetManufacturerTypeInformation>("Pset_ManufacturerTypeInformation", path, read)
 }
