@@ -5,6 +5,7 @@ mod house;
 mod ids;
 mod inputs;
 mod measure;
+mod partial;
 mod python;
 
 use crate::workspace::{Workspace, succeed};
@@ -21,8 +22,9 @@ use std::time::Instant;
 
 type Section = fn(&Workspace) -> Result<()>;
 
-const SECTIONS: [(&str, Section); 15] = [
+const SECTIONS: [(&str, Section); 16] = [
     ("house", house::run),
+    ("partial", partial::run),
     ("inputs", three_inputs),
     ("shapes", shapes),
     ("gigabyte", gigabyte),
