@@ -44,7 +44,7 @@
 //! | read and write, with control over repairs and losses | [`Model::open_with`], [`Model::save_with`], [`Policy`] |
 //! | read and write one element, alone or with instances nested in it | [`from_str`], [`to_string`], [`Fragment`] |
 //! | walk a model of any release without the types | [`Model::instances_of`], [`Instance`], [`Value`] |
-//! | read a few fields into a struct of your own | [`Model::project`] |
+//! | read attributes, properties and storeys into a struct of your own | [`Model::project`], [`with`]; [`ReadOptions::geometry`] |
 //! | change a model of any release | [`Model::set_attribute`], [`Model::set_property`], [`Model::remove_deep`], [`Model::create`] |
 //! | build a model with the types | [`Model::add`]; with the feature `builders`, each struct's `new` |
 //! | read and write a property set as a struct | [`Model::property_set`], [`Model::set_property_set`]; with the feature `sets`, a typed module's `sets` |
@@ -126,6 +126,8 @@ pub use strum::IntoEnumIterator;
 #[cfg(all(doctest, feature = "ifc4"))]
 #[doc = include_str!("../README.md")]
 #[doc = include_str!("../docs/library.md")]
+#[doc = include_str!("../docs/projections.md")]
+#[doc = include_str!("../docs/without-geometry.md")]
 #[doc = include_str!("../docs/editing.md")]
 #[doc = include_str!("../docs/serde.md")]
 #[doc = include_str!("../docs/systems.md")]

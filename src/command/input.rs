@@ -21,7 +21,8 @@ pub struct Input {
     /// Read this entry of an ifcZIP that holds several models
     #[arg(long, value_name = "NAME")]
     entry: Option<OsString>,
-    /// Refuse a file if reading or writing it would give a warning that is more than a notice
+    /// Refuse a file if reading or writing it would give a warning that is more than a notice.
+    /// `export` and `tree` then read the geometry too
     #[arg(long)]
     pub strict: bool,
     /// How deeply XML elements may nest
