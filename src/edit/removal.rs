@@ -7,7 +7,6 @@
 use super::roles::Kind;
 use super::watch::Watch;
 use crate::error::{Error, ErrorKind, Result};
-use crate::model::revise::Revision;
 use crate::model::tape::{Item, Stored};
 use crate::model::{Id, Instance, Model};
 use crate::query::Relation;
@@ -210,9 +209,7 @@ impl<'m> Removal<'m> {
         let model = &mut *self.model;
         let position = usize::from(key);
         if position >= MAX_ATTRIBUTES {
-            model.revise(source, &mut |found| {
-                Revision::drop_if(found.key == key && found.item.as_reference() == Some(target))
-            });
+            model.unlink(source, key, target);
             return Ok(());
         }
         if has_other_than(model.attribute_at(source, position).item(), target) {

@@ -13,7 +13,7 @@ use super::revise::{Found, Revision};
 use super::store::{Slot, flag};
 use super::tape::{Annotation, Item, Stored, key};
 use crate::error::{Error, ErrorKind, Result};
-use crate::schema::tables::EntityId;
+use crate::schema::tables::{EntityId, MAX_ATTRIBUTES};
 
 impl Model {
     /// Removes an instance that nothing refers to. What it refers to stays; to remove an object
@@ -72,21 +72,23 @@ impl Model {
     pub fn remove_and_unlink(&mut self, id: impl Into<Id>) -> Result<Vec<Id>> {
         let instance = self.removable(id.into())?;
         let index = instance.index;
-        let referrers: Vec<_> = instance
-            .referrers()
-            .map(Instance::id)
-            .filter(|referrer| referrer.index != index)
-            .collect();
-        for referrer in &referrers {
-            self.unlink(referrer.index, index);
+        let others = instance.referrers().filter(|it| *it != instance);
+        let changed = Vec::from_iter(others.map(Instance::id));
+        for (source, key) in Vec::from_iter(self.referrers().of(index)) {
+            self.unlink(source, key, index);
         }
         self.discard(index);
-        Ok(referrers)
+        Ok(changed)
     }
 
-    /// Takes every reference to `target` out of an instance.
-    fn unlink(&mut self, index: u32, target: u32) {
-        self.drop_references(index, &|item| item.as_reference() == Some(target));
+    /// Takes every reference to `target` out of one field of an instance.
+    pub(crate) fn unlink(&mut self, index: u32, key: u8, target: u32) {
+        if usize::from(key) < MAX_ATTRIBUTES {
+            return self.remove_member(index, key.into(), target);
+        }
+        self.revise(index, &mut |found| {
+            Revision::drop_if(found.key == key && found.item.as_reference() == Some(target))
+        });
     }
 
     /// Takes the references that `is_unwanted` picks out of an instance.
