@@ -231,9 +231,19 @@ impl Model {
     pub(crate) fn replace(&mut self, index: u32, fields: &[u8]) {
         let before = self.indexed_references(index);
         self.note_slot(index);
+        self.store.waste += self.store.record_bytes(index).len();
         self.store.set_record(index, fields);
         self.indices.long_lists.remove(&index);
         self.index_record(index, &before);
+        self.free_waste();
+    }
+
+    /// Frees the records that edits have replaced, if there are many and no undoing needs them.
+    pub(super) fn free_waste(&mut self) {
+        if self.journal.is_none() && self.store.is_wasteful() {
+            self.store.compact();
+            self.indices.long_lists.clear();
+        }
     }
 
     /// Removes an instance. The caller must see to it that no reference to it is left.
@@ -270,5 +280,47 @@ impl Model {
         if let Some((global_id, known)) = global_id.zip(self.indices.global_ids.get_mut()) {
             known.insert(global_id, index);
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::model::Model;
+    use crate::schema::Release;
+
+    fn walls_in_a_storey(count: usize) -> (Model, Vec<crate::Id>) {
+        let mut model = Model::new(Release::Ifc4);
+        let storey = model.create("IfcBuildingStorey", [("Name", "L0")]).unwrap();
+        let wall = |_| model.create("IfcWall", [("Name", "Wall")]).unwrap();
+        let walls = Vec::from_iter((0..count).map(wall));
+        model.contain(storey, walls.iter().copied()).unwrap();
+        (model, walls)
+    }
+
+    #[test]
+    fn assigning_one_list_again_and_again_takes_no_more_room() {
+        let (mut model, walls) = walls_in_a_storey(3000);
+        let list = model.instances().last().unwrap().id();
+        let size = model.store.tape.len();
+        for kept in (2700..3000).rev() {
+            model
+                .set_attribute(list, "RelatedElements", walls[..kept].to_vec())
+                .unwrap();
+            assert!(model.store.tape.len() < 2 * size);
+        }
+        assert_eq!(model.instances().next().unwrap().contents().len(), 2700);
+        assert!(model.validate().is_valid());
+    }
+
+    #[test]
+    fn removing_the_members_of_a_long_list_does_not_write_it_again_for_each() {
+        let (mut model, walls) = walls_in_a_storey(3000);
+        model.remove_and_unlink(walls[0]).unwrap();
+        let size = model.store.tape.len();
+        for wall in &walls[1..2000] {
+            assert_eq!(model.remove_and_unlink(*wall).unwrap().len(), 1);
+            assert_eq!(model.store.tape.len(), size);
+        }
+        assert_eq!(model.instances().next().unwrap().contents().len(), 1000);
     }
 }

@@ -1,6 +1,6 @@
 //! Makes a change of many steps happen whole or not at all.
 //!
-//! The store only grows, apart from slots and long lists that are overwritten. So its old sizes and
+//! During such a change the store only grows, apart from slots and long lists that are overwritten. So its old sizes and
 //! those old bytes are all that undoing needs.
 
 use super::Model;
@@ -15,6 +15,7 @@ pub(super) struct Journal {
     tape_size: usize,
     next_number: u32,
     removed: usize,
+    waste: usize,
     /// What was overwritten and where, oldest first.
     slots: Vec<(u32, Slot)>,
     bytes: Vec<(usize, u8)>,
@@ -27,6 +28,7 @@ impl Journal {
             tape_size: store.tape.len(),
             next_number: store.next_number,
             removed: store.removed,
+            waste: store.waste,
             slots: Vec::new(),
             bytes: Vec::new(),
         }
@@ -46,6 +48,7 @@ impl Journal {
         store.tape.truncate(self.tape_size);
         store.next_number = self.next_number;
         store.removed = self.removed;
+        store.waste = self.waste;
         has_changed
     }
 }
@@ -67,6 +70,7 @@ impl Model {
         {
             self.indices = Indices::default();
         }
+        self.free_waste();
         outcome
     }
 

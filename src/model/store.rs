@@ -2,7 +2,8 @@
 //!
 //! An instance is known by its index in [`Store::slots`], which never changes: a removed instance
 //! keeps its slot, with a flag. The slot has the entity, the id, and the offset of the record on the
-//! [`tape`](super::tape). The tape only grows, so an edit writes a new record and moves the offset.
+//! [`tape`](super::tape). An edit writes a new record at the tape's end and moves the offset; the old
+//! one is waste, until there is enough of that to [compact](Store::compact) the tape.
 //!
 //! Ids are thought of as ifcXML spells them, so STEP's `#12` is `i12`. Once the model is linked,
 //! every instance has a number of its own, which is what STEP writes.
@@ -110,6 +111,8 @@ pub(crate) struct Store {
     pub large_numbers: HashSet<u64>,
     /// How many slots are flagged `REMOVED`.
     pub removed: usize,
+    /// How many bytes of the tape are in records that edits have replaced.
+    pub waste: usize,
 }
 
 /// The number in `i12` or `#12`, given the digits, if it is written the one way that prints back.
@@ -150,6 +153,7 @@ impl Default for Store {
             next_number: 1,
             large_numbers: HashSet::default(),
             removed: 0,
+            waste: 0,
         }
     }
 }
@@ -236,6 +240,31 @@ impl Store {
             std::mem::replace(fields.bytes_mut(), before),
         );
         self.tape.push(key::END);
+    }
+
+    /// The bytes of a record, with its end.
+    pub fn record_bytes(&self, index: u32) -> &[u8] {
+        let mut record = self.record(index);
+        let whole = record.0;
+        record.by_ref().for_each(drop);
+        &whole[..=whole.len() - record.0.len()]
+    }
+
+    /// Whether compacting is worth its time. That is then a fixed share of what the edits took.
+    pub fn is_wasteful(&self) -> bool {
+        const LEAST_WASTE: usize = 64 << 10;
+        self.waste > LEAST_WASTE.max(self.tape.len() / 3)
+    }
+
+    /// Copies the records that are in use to a new tape. Every offset changes.
+    pub fn compact(&mut self) {
+        let mut tape = Vec::with_capacity(self.tape.len().saturating_sub(self.waste));
+        for index in self.all() {
+            let offset = tape.len();
+            tape.extend_from_slice(self.record_bytes(index));
+            self.slots[index as usize].set_offset(offset);
+        }
+        (self.tape, self.waste) = (tape, 0);
     }
 
     /// Adds the instances of a store that is not linked and has no names, `lines` further down.
