@@ -7,6 +7,7 @@ use super::Model;
 use super::id::Id;
 use super::instance::Instance;
 use super::long_lists::LongList;
+use super::memos::Memos;
 use super::referrers::Referrers;
 use super::store::id_number;
 use crate::schema::tables::{EntityId, Tables};
@@ -31,12 +32,14 @@ pub(super) struct Indices {
     pub ids_in_kept_text: OnceLock<HashSet<String>>,
     /// By the instance that has the list.
     pub long_lists: HashMap<u32, LongList>,
+    pub memos: Memos,
 }
 
 impl Indices {
     /// For an edit, the referrers that it must keep in step.
     pub fn edited_referrers(&mut self) -> Option<&mut Referrers> {
         self.is_edited = true;
+        self.memos = Memos::default();
         self.few_referrers.take();
         self.referrers.get_mut()
     }

@@ -15,6 +15,7 @@
 //! | | [`records`] | what the rest of the library reads instances through |
 //! | | [`origin`] | which model an id is from |
 //! | | [`indices`], [`referrers`], `populations` | finding instances by id or entity, and who points to whom |
+//! | | [`memos`] | slow answers, kept until the next edit |
 //! | changing | [`edit`], [`long_lists`] | changes that keep the indices in step |
 //! | | [`journal`] | undoing a change that fails halfway |
 //! | | [`revise`], [`subset`], `successor` | altered copies of values, of a part of the model, and of all of it |
@@ -36,6 +37,7 @@ mod instance;
 mod journal;
 pub(crate) mod kept;
 mod long_lists;
+pub(crate) mod memos;
 pub(crate) mod misfits;
 pub(crate) mod node;
 pub(crate) mod number;

@@ -55,7 +55,7 @@ impl Frame {
     };
 
     /// That of an `IfcAxis2Placement3D` or `2D`, as the standard's `IfcBuildAxes` has it.
-    fn of_axes(axes: Instance<'_>) -> Option<Self> {
+    pub fn of_axes(axes: Instance<'_>) -> Option<Self> {
         let direction = |name, default| match axes.get(name).filter(|value| !value.is_unset()) {
             Some(value) => normalised(numbers(value.as_instance()?, "DirectionRatios")?, 0.0),
             None => Some(default),
@@ -102,20 +102,80 @@ impl Frame {
         }
     }
 
-    fn in_world(mut placement: Instance<'_>) -> Result<Self, String> {
-        let mut frame = Self::IDENTITY;
+    /// Where the outer system is, in this one.
+    pub fn inverse(self) -> Self {
+        let [x, y, z] = [0, 1, 2].map(|at| [self.x[at], self.y[at], self.z[at]]);
+        let origin = [0.0; 3];
+        let turned = Self { x, y, z, origin };
+        let origin = turned.turn(self.origin.map(|part| -part));
+        Self { origin, ..turned }
+    }
+
+    /// The same in another unit of length.
+    pub fn scaled(self, factor: f64) -> Self {
+        let origin = self.origin.map(|part| part * factor);
+        Self { origin, ..self }
+    }
+
+    /// A turn about the z axis, anticlockwise.
+    pub fn turned_by(degrees: f64) -> Self {
+        // Right angles are common, and their sines should not be 6e-17.
+        let exact = |part: f64| if part.abs() < 1e-15 { 0.0 } else { part };
+        let (sine, cosine) = degrees.to_radians().sin_cos();
+        let (sine, cosine) = (exact(sine), exact(cosine));
+        Self {
+            x: [cosine, sine, 0.0],
+            y: [0.0 - sine, cosine, 0.0],
+            ..Self::IDENTITY
+        }
+    }
+
+    /// Whether the axes agree but for rounding, and the origins within `distance`.
+    pub fn is_near(self, other: Self, distance: f64) -> bool {
+        let within =
+            |a: Vector, b: Vector, most: f64| (0..3).all(|at| (a[at] - b[at]).abs() <= most);
+        within(self.x, other.x, PARALLEL)
+            && within(self.z, other.z, PARALLEL)
+            && within(self.origin, other.origin, distance)
+    }
+
+    /// That of an object placement in the project's coordinates.
+    pub fn in_world(mut placement: Instance<'_>) -> Result<Self, String> {
+        /// Each product of a longer chain than this would walk it again, so its frames are kept.
+        const LONG_CHAIN: usize = 16;
+        let model = placement.model;
+        let known = |index| {
+            let [x, y, z, origin] = *model.known_world_axes().get(&index)?;
+            Some(Self { x, y, z, origin })
+        };
+        let mut chain = Vec::new();
         let mut seen = HashSet::default();
-        while seen.insert(placement.index) {
-            frame = Self::of(placement)?.carry(frame);
-            match placement.get("PlacementRelTo").filter(|it| !it.is_unset()) {
-                None => return Ok(frame),
-                Some(above) => {
-                    let missing = || format!("the PlacementRelTo of {placement} is {above}");
-                    placement = above.as_instance().ok_or_else(missing)?;
-                }
+        let mut world = loop {
+            if let Some(world) = (chain.len() >= LONG_CHAIN)
+                .then(|| known(placement.index))
+                .flatten()
+            {
+                break world;
+            }
+            if !seen.insert(placement.index) {
+                return Err(format!("{placement} is relative to itself"));
+            }
+            chain.push((placement.index, Self::of(placement)?));
+            let Some(above) = placement.get("PlacementRelTo").filter(|it| !it.is_unset()) else {
+                break Self::IDENTITY;
+            };
+            let missing = || format!("the PlacementRelTo of {placement} is {above}");
+            placement = above.as_instance().ok_or_else(missing)?;
+        };
+        // From the top down, so that the result is the same whether or not a part was known.
+        let mut memo = (chain.len() >= LONG_CHAIN).then(|| model.known_world_axes());
+        for (index, frame) in chain.into_iter().rev() {
+            world = world.carry(frame);
+            if let Some(memo) = &mut memo {
+                memo.insert(index, [world.x, world.y, world.z, world.origin]);
             }
         }
-        Err(format!("{placement} is relative to itself"))
+        Ok(world)
     }
 }
 
