@@ -100,6 +100,7 @@ pub use limits::Limits;
 pub use model::warning::{Outcome, Place, Warning, WarningKind};
 pub use model::{Binary, Format, GlobalId, Header, Id, Instance, List, Model, Typed, Value};
 pub use parallel::{set_thread_limit, thread_limit};
+pub use query::georeference::Georeference;
 pub use query::table::{Table, TableColumn, TableFormat, TableWriter};
 pub use query::units::Unit;
 pub use query::{Property, PropertyValue, Selection};

@@ -3,12 +3,12 @@
 use super::input::Input;
 use super::status::Status;
 use super::terminal::{self, Report};
-use ifcxml::{Header, Instance, Result, Warning};
+use ifcxml::{Georeference, Header, Instance, Result, Warning};
 use std::collections::BTreeMap;
 use std::io::Write;
 use std::path::PathBuf;
 
-/// Load a model and show its release, header, project, units and what it holds
+/// Load a model and show its release, header, project, units, place on the map and what it holds
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   ifcxml info model.ifcxml
@@ -36,6 +36,7 @@ struct Summary<'m> {
     project: Option<&'m str>,
     /// The symbol of each of its units, by `UnitType`.
     units: BTreeMap<&'static str, String>,
+    georeference: Option<Georeference>,
 }
 
 const COMMONEST: usize = 10;
@@ -70,6 +71,10 @@ impl Info {
             warnings: model.warnings(),
             project: project.and_then(Instance::name),
             units: project.map(units_of).unwrap_or_default(),
+            georeference: model.georeference().unwrap_or_else(|error| {
+                terminal::warning(format_args!("{}: {error}", terminal::shown(&self.file)));
+                None
+            }),
         };
         let mut out = terminal::output();
         match self.format {
@@ -128,6 +133,14 @@ fn print(out: &mut impl Write, summary: &Summary<'_>) -> std::io::Result<()> {
         ),
         ("project", summary.project.unwrap_or_default().to_owned()),
         ("units", main_units(&summary.units)),
+        (
+            "map",
+            summary
+                .georeference
+                .iter()
+                .map(Georeference::to_string)
+                .collect(),
+        ),
         ("instances", summary.instances.to_string()),
     ];
     for (label, value) in fields.iter().filter(|(_, value)| !value.trim().is_empty()) {

@@ -23,6 +23,7 @@ mod closure;
 mod constituents;
 mod extract;
 mod from_si;
+mod georeferencing;
 mod import;
 mod new_property;
 mod placements;

@@ -262,3 +262,35 @@ impl Model {
             .map(|(referrer, _)| referrer)
     }
 }
+
+impl Model {
+    /// Whether asking for an instance's referrers would be quick.
+    pub(crate) fn has_indexed_referrers(&self) -> bool {
+        self.indices.referrers.get().is_some() || self.indices.few_referrers.get().is_some()
+    }
+
+    /// To be called before so many changes that to index them one by one would be slower than to
+    /// index the model anew.
+    pub(crate) fn forget_indices(&mut self) {
+        self.indices = Indices::default();
+    }
+
+    /// Follows an instance that has become another entity.
+    pub(super) fn index_new_entity(&mut self, index: u32) {
+        let entity = self.store.entity(index);
+        let populations = self.indices.populations.get_mut().into_iter().flatten();
+        for (owner, population) in self.tables.entity_ids().zip(populations) {
+            let Some(population) = population.get_mut() else {
+                continue;
+            };
+            match (
+                population.binary_search(&index),
+                self.tables.is_a(entity, owner),
+            ) {
+                (Ok(at), false) => drop(population.remove(at)),
+                (Err(at), true) => population.insert(at, index),
+                _ => {}
+            }
+        }
+    }
+}

@@ -12,6 +12,7 @@
 //! | `materials` | What is it made of? |
 //! | `units` | Which unit is a value in, and what is that in SI? |
 //! | `placement` | Where is it? |
+//! | `georeference` | Where is the model on the map? |
 //! | `attachments` | What describes it by pointing at it? |
 //! | `selection` | Which objects does a user mean? |
 //! | `dates` | Which date or time is one of IFC2X3's entities for those? |
@@ -25,6 +26,7 @@ pub(crate) mod attachments;
 mod coverage;
 pub(crate) mod dates;
 mod effective;
+pub(crate) mod georeference;
 mod links;
 mod materials;
 mod meaning;

@@ -8,6 +8,7 @@ use super::parameters::{Parameter, hides_units};
 use crate::edit::value::NewValue;
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::encoder::Encoder;
+use crate::model::number::tidied;
 use crate::model::revise::{Found, Revision};
 use crate::model::tape::Item;
 use crate::model::{Instance, Model};
@@ -273,11 +274,6 @@ impl Outcome {
         self.has_changed = true;
         Revision::Real(converted)
     }
-}
-
-/// Rounds off the last bit or two, so that 0.07 m is 70 mm and not 70.00000000000001.
-fn tidied(number: f64) -> f64 {
-    format!("{number:.14e}").parse().unwrap_or(number)
 }
 
 fn has_columns_with_units(row: Instance<'_>) -> bool {

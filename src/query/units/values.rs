@@ -170,6 +170,15 @@ impl<'m> Instance<'m> {
             "Eastings" | "Northings" | "OrthogonalHeight" => {
                 self.target("TargetCRS")?.get("MapUnit")
             }
+            "FirstCoordinate" | "SecondCoordinate" | "Height" if self.is_a("IfcRigidOperation") => {
+                let system = self.target("TargetCRS")?;
+                let geographic = if attribute == "Height" {
+                    "HeightUnit"
+                } else {
+                    "AngleUnit"
+                };
+                system.get("MapUnit").or_else(|| system.get(geographic))
+            }
             _ => self.own_unit(),
         };
         unit.filter(|unit| !unit.is_unset())
