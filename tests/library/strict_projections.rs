@@ -163,3 +163,38 @@ fn fields_that_serde_hides_are_not_passed_unchecked() {
     );
     assert_eq!(one_field!(strict, "IfcDoor", "tag", Either).unwrap(), 1);
 }
+
+#[test]
+fn a_path_a_misspelt_alias_and_a_slip_in_the_models_own_name_are_refused() {
+    #[derive(Deserialize)]
+    struct Aliased {
+        #[serde(
+            rename = "Pset_DoorCommon.IsExternal",
+            alias = "Pset_WallCommon.IsExtrnal"
+        )]
+        is_external: Option<bool>,
+    }
+    #[derive(Deserialize)]
+    struct Shared {
+        #[serde(
+            rename = "Pset_DoorCommon.IsExternal",
+            alias = "Pset_WallCommon.IsExternal"
+        )]
+        is_external: Option<bool>,
+    }
+    assert_has(&refusal::<Aliased>("IfcElement"), "IsExtrnal");
+    assert_eq!(strict::<Shared>("IfcDoor").unwrap(), 1);
+    assert_has(
+        &one_field!(refusal, "IfcDoor", "$type.Name"),
+        "does not follow $type",
+    );
+    assert_has(
+        &one_field!(refusal, "IfcDoor", "OwnerHistory.CreationDate"),
+        "does not follow",
+    );
+    assert_has(
+        &one_field!(refusal, "IfcDoor", "Acme.Serail"),
+        "Acme.Serial",
+    );
+    assert_has(&one_field!(refusal, "IfcDoor", "type"), "$type");
+}

@@ -7,7 +7,7 @@ use crate::model::{Instance, Model};
 use crate::schema::Entity;
 use crate::schema::usage::{self, SetTemplate};
 use crate::text::{Printable, suggestion};
-use crate::typed::names::{distance, snake_case};
+use crate::typed::names::{distance, names_match, snake_case};
 use crate::typed::range_places;
 use foldhash::HashSet;
 use std::collections::BTreeSet;
@@ -65,7 +65,7 @@ impl Checker<'_> {
             }
             Request::Flattened => Err(hidden("a struct with #[serde(flatten)]", subject)),
             Request::Buffered if is_instance => Err(hidden(
-                "an untagged enum, or an adapter that buffers",
+                "an untagged enum, or of whatever else buffers its value",
                 subject,
             )),
             _ => Ok(()),
@@ -103,7 +103,9 @@ impl Checker<'_> {
             // It is enough that one of a field's names matches.
             let mut names =
                 (0..fields.len()).filter(|other| traces[*other].field == traces[at].field);
-            if !names.any(|other| values[other].is_some()) {
+            // The others may be for other entities, but not for none.
+            let is_slip = || field.contains('.') && !self.is_property_of_any(field);
+            if values[at].is_none() && (!names.any(|other| values[other].is_some()) || is_slip()) {
                 return Err(self.never_matches(name, field, subject));
             }
             if let Some(value) = &values[at] {
@@ -157,6 +159,10 @@ impl Checker<'_> {
         })
     }
 
+    fn is_property_of_any(&self, name: &str) -> bool {
+        self.may_have_property(name, &Vec::from_iter(self.model.release().entities()))
+    }
+
     /// Anyone may make up a set, and the next model may have what this one lacks. So a property
     /// that no instance has is refused only if its set is standard, or if it looks like a slip.
     fn may_have_property(&self, name: &str, entities: &[Entity]) -> bool {
@@ -171,12 +177,12 @@ impl Checker<'_> {
                 return true;
             }
         }
-        let mut differs_in_case = false;
+        let mut is_near_found = false;
         for found in self.instances(entities).flat_map(property_names) {
             if found == name {
                 return true;
             }
-            differs_in_case |= found.eq_ignore_ascii_case(name);
+            is_near_found |= is_slip_of(name, &found);
         }
         let standard_sets = || usage::sets_of(release).iter().map(|set| set.name);
         let is_near_standard =
@@ -184,7 +190,9 @@ impl Checker<'_> {
         let can_have_any = entities
             .iter()
             .any(|it| HAVE_PROPERTIES.iter().any(|name| it.is_a(name)));
-        can_have_any && !(is_of_standard_set || is_near_standard || differs_in_case)
+        can_have_any
+            && path_start(name, entities).is_none()
+            && !(is_of_standard_set || is_near_standard || is_near_found)
     }
 
     fn instances(&self, entities: &[Entity]) -> impl Iterator<Item = Instance<'_>> {
@@ -200,6 +208,11 @@ impl Checker<'_> {
             &subject.label,
         );
         let reason = match self.nearest(field, &subject.entities) {
+            _ if let Some(start) = path_start(field, &subject.entities) => {
+                format!(
+                    "a dot names a property, and does not follow {start}; give that a field whose type is a struct"
+                )
+            }
             None => format!("{label} is not an instance, and so has no fields"),
             Some(nearest) => {
                 let nearest = match nearest.contains(['.', '$']) {
@@ -249,7 +262,10 @@ impl Checker<'_> {
         // `fire_rating` is near `Pset_DoorCommon.FireRating`.
         let comparable = |name: &str| match field.contains('.') {
             true => distance(field, name),
-            false => distance(field, name.rsplit('.').next().unwrap_or(name)),
+            false => distance(
+                field.trim_start_matches('$'),
+                name.rsplit(['.', '$']).next().unwrap_or(name),
+            ),
         };
         names.min_by_key(|name| comparable(name))
     }
@@ -262,6 +278,28 @@ const HAVE_PROPERTIES: [&str; 4] = [
     "IfcMaterial",
     "IfcProfileDef",
 ];
+
+/// For a name such as `$type.Name`, the member that it starts with.
+fn path_start<'n>(name: &'n str, entities: &[Entity]) -> Option<&'n str> {
+    let (start, _) = name.split_once('.')?;
+    let has_it = |entity: &Entity| {
+        let tables = entity.release.tables();
+        let mut references = tables
+            .attributes_of(entity.id)
+            .filter(|it| !tables.leaf(it.ty).shape.is_scalar());
+        references.any(|it| names_match(start, it.name))
+            || entity.inverses().any(|it| names_match(start, it.name()))
+    };
+    (start.starts_with('$') || entities.iter().any(has_it)).then_some(start)
+}
+
+/// Whether two names differ in one letter at most. `Width 1` and `Width 2` are both meant.
+fn is_slip_of(name: &str, other: &str) -> bool {
+    let digits = |text: &str| String::from_iter(text.matches(|it: char| it.is_ascii_digit()));
+    name.len().abs_diff(other.len()) <= 2
+        && distance(name, other) <= 1
+        && digits(name) == digits(other)
+}
 
 fn property_names(instance: Instance<'_>) -> impl Iterator<Item = String> {
     let properties = instance.properties().into_iter();
