@@ -123,7 +123,8 @@ impl<'m> Instance<'m> {
         Some(members.map(move |index| model.at(index)))
     }
 
-    /// The instances that refer to this one, each once.
+    /// The instances that refer to this one, each once. In a [partial](crate::Model::is_partial) model,
+    /// geometry is not among them.
     ///
     /// ```
     /// # let model = ifcxml::Model::open("testdata/plant-room.ifcxml")?;

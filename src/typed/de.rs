@@ -33,6 +33,8 @@ pub(super) struct Session<'m> {
     pub failed: Cell<Option<u8>>,
     /// Whether the type is a generated one of this very release, whose fields need no matching.
     pub is_generated: bool,
+    /// The entity of an instance that was wanted, but was not read. An adapter may swallow that error.
+    pub lacked: Cell<Option<EntityId>>,
 }
 
 #[derive(Clone, Copy)]
@@ -49,6 +51,7 @@ impl<'m> Session<'m> {
             unclaimed: Cell::new(0),
             failed: Cell::new(None),
             is_generated: false,
+            lacked: Cell::new(None),
         }
     }
 
@@ -80,6 +83,7 @@ impl<'s, 'm> ItemDeserializer<'s, 'm> {
         let model = self.session.model;
         match self.item {
             Item::Dangling(Target::SKIPPED, entity) if entity != EntityId::NONE => {
+                self.session.lacked.set(Some(entity));
                 model.cannot_follow(entity)
             }
             item => {
@@ -389,11 +393,7 @@ impl Attributes<'_, '_> {
 
 /// The field for an attribute. One that is spelt just like it comes before any other.
 #[inline]
-pub(super) fn field_for(
-    fields: &[&'static str],
-    position: usize,
-    attribute: &str,
-) -> Option<&'static str> {
+fn field_for(fields: &[&'static str], position: usize, attribute: &str) -> Option<&'static str> {
     // A generated struct mostly has the field at the attribute's position, which saves the search.
     match fields.get(position) {
         Some(field) if *field == attribute => Some(field),

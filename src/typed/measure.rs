@@ -16,6 +16,8 @@ pub(super) enum Measure {
 }
 
 impl Measure {
+    pub const ALL: [Self; 2] = [Self::Si, Self::Degrees];
+
     /// The name of the newtype that its adapter asks a deserializer for.
     pub fn serde_name(self) -> &'static str {
         match self {
@@ -25,7 +27,7 @@ impl Measure {
     }
 
     pub fn named(name: &str) -> Option<Self> {
-        let mut all = [Self::Si, Self::Degrees].into_iter();
+        let mut all = Self::ALL.into_iter();
         all.find(|measure| measure.serde_name() == name)
     }
 

@@ -4,6 +4,7 @@
 //! variant, and a flattened `Option` becomes `None`. Each is known by the method of
 //! [`serde::de::Error`] that made it, and never by its wording.
 
+use super::measure::Measure;
 use crate::error::{Error, ErrorKind};
 use serde::de::{self, Expected, Unexpected, value};
 use std::cell::RefCell;
@@ -29,6 +30,14 @@ pub(super) enum Ground {
 }
 
 impl Ground {
+    /// The measure that an adapter asks for with it.
+    pub fn measure(self) -> Option<Measure> {
+        match self {
+            Self::MissingField(name) => Measure::named(name),
+            _ => None,
+        }
+    }
+
     /// Whether it is an objection to a value, and not to a key.
     pub fn is_refusal(self) -> bool {
         matches!(self, Self::UnknownVariant(_) | Self::Misfit | Self::Other)

@@ -145,13 +145,18 @@ impl<'de> Visitor<'de> for Buffered {
     }
 
     fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<f64, A::Error> {
+        let mut has_measures = false;
         while let Some(key) = map.next_key::<String>()? {
+            has_measures |= Measure::named(&key).is_some();
             if key == self.0.serde_name() {
                 return map.next_value();
             }
             map.next_value::<IgnoredAny>()?;
         }
-        Err(de::Error::invalid_type(Unexpected::Map, &self))
+        match has_measures {
+            true => self.ask(),
+            false => Err(de::Error::invalid_type(Unexpected::Map, &self)),
+        }
     }
 }
 

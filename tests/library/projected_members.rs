@@ -6,6 +6,7 @@ use ifcxml::{Bounded, ErrorKind, Id, Model, ReadOptions};
 use pretty_assertions::assert_eq;
 use serde::Deserialize;
 use serde_json::{Value, json};
+use serde_with::{DefaultOnError, serde_as};
 use std::collections::BTreeMap;
 
 /// Two doors. The first has everything, and the second nothing.
@@ -298,7 +299,61 @@ fn following_a_reference_into_geometry_that_was_not_read_is_an_error() {
         refusal::<Door<Value>>(&model, "IfcDoor").kind(),
         ErrorKind::Partial
     );
+    #[serde_as]
+    #[derive(Debug, Deserialize)]
+    struct Forgiving(
+        #[serde_as(as = "DefaultOnError")]
+        #[allow(dead_code)]
+        Option<Named>,
+    );
+    assert_eq!(
+        refusal::<Door<Forgiving>>(&model, "IfcDoor").kind(),
+        ErrorKind::Partial
+    );
+    assert_eq!(
+        refusal::<Door<Id>>(&model, "IfcDoor").kind(),
+        ErrorKind::Partial
+    );
     let error = refusal::<BTreeMap<String, Value>>(&model, "IfcLocalPlacement");
     assert_eq!(error.kind(), ErrorKind::Partial);
     assert_eq!(alike::<Named>(&model, "IfcDoor")[0], named("Front"));
+}
+
+#[test]
+fn an_adapter_that_swallows_errors_is_given_what_a_plain_field_is() {
+    #[serde_as]
+    #[derive(Debug, PartialEq, Deserialize)]
+    struct Door {
+        #[serde_as(as = "DefaultOnError")]
+        #[serde(rename = "$materials")]
+        material: Option<Named>,
+        #[serde_as(as = "DefaultOnError")]
+        #[serde(rename = "Pset_DoorCommon.Status", default)]
+        status: Option<String>,
+        #[serde_as(as = "DefaultOnError")]
+        #[serde(rename = "Acme v1.2.No. of leaves", default)]
+        leaves: Option<u32>,
+        #[serde_as(as = "DefaultOnError")]
+        #[serde(rename = "Acme v1.2.Keys", default)]
+        key: Option<u32>,
+    }
+    let front = Door {
+        material: Some(named("Oak")),
+        status: Some("NEW".into()),
+        leaves: Some(2),
+        key: None,
+    };
+    assert_eq!(alike::<Door>(&rooted("IFC4", DOORS), "IfcDoor")[0], front);
+}
+
+#[test]
+fn the_number_of_a_storey_is_no_value() {
+    #[derive(Debug, Deserialize)]
+    struct Door<T> {
+        #[serde(rename = "$storey")]
+        _storey: Option<T>,
+    }
+    let model = rooted("IFC4", DOORS);
+    refusal::<Door<f64>>(&model, "IfcDoor");
+    refusal::<Door<u32>>(&model, "IfcDoor");
 }

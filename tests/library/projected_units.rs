@@ -6,7 +6,7 @@ use ifcxml::with::{Degrees, Si, Uuid};
 use ifcxml::{ErrorKind, LengthUnit, Model, Release};
 use pretty_assertions::assert_eq;
 use serde::{Deserialize, Serialize};
-use serde_with::serde_as;
+use serde_with::{DefaultOnError, PickFirst, serde_as};
 
 const UNITS: &str = "
 #90=IFCPROJECT(@,$,$,$,$,$,$,$,#91);
@@ -200,4 +200,44 @@ fn what_is_no_global_id_is_no_uuid() {
         refusal::<Door>(&model, "IfcDoor").message(),
         "is not a GlobalId",
     );
+}
+
+#[test]
+fn one_attribute_fills_two_fields_and_an_adapter_may_fall_back() {
+    #[serde_as]
+    #[derive(Debug, PartialEq, Deserialize)]
+    struct Door {
+        #[serde(rename = "OverallWidth")]
+        raw: Option<f64>,
+        #[serde_as(as = "DefaultOnError<Option<Si>>")]
+        overall_width: Option<f64>,
+        #[serde_as(as = "PickFirst<(Degrees, Si)>")]
+        #[serde(rename = "Acme.Gap")]
+        gap: f64,
+        #[serde_as(as = "Vec<(Si, _)>")]
+        #[serde(rename = "Acme.Sag")]
+        sag: Vec<(f64, f64)>,
+    }
+    let door = |overall_width| Door {
+        raw: Some(900.0),
+        overall_width,
+        gap: 0.05,
+        sag: vec![(0.5, 2.0)],
+    };
+    let model = rooted("IFC4", &[DOOR, UNITS].concat());
+    assert_eq!(alike::<Door>(&model, "IfcDoor"), [door(Some(0.9))]);
+    let without_metres = rooted(
+        "IFC4",
+        &[DOOR, &UNITS.replace("(#92,#93)", "(#93)")].concat(),
+    );
+    assert_eq!(alike::<Door>(&without_metres, "IfcDoor"), [door(None)]);
+
+    #[serde_as]
+    #[derive(Debug, PartialEq, Deserialize)]
+    struct Sagging {
+        #[serde_as(as = "Vec<(_, Si)>")]
+        #[serde(rename = "Acme.Sag")]
+        sag: Vec<(f64, f64)>,
+    }
+    assert_eq!(alike::<Sagging>(&model, "IfcDoor")[0].sag, [(50.0, 0.002)]);
 }

@@ -278,3 +278,37 @@ fn each_instance_gives_what_the_plain_structs_would_in_any_order() {
         });
     }
 }
+
+#[test]
+fn a_variant_for_the_rest_takes_only_the_rest() {
+    #[derive(Debug, PartialEq, Deserialize)]
+    enum Nominal {
+        IfcLengthMeasure(f64),
+        #[serde(other)]
+        Other,
+    }
+    #[derive(Debug, PartialEq, Deserialize)]
+    enum Property {
+        IfcPropertySingleValue {
+            nominal_value: Option<Nominal>,
+        },
+        #[serde(other)]
+        Other,
+    }
+    #[derive(Debug, PartialEq, Deserialize)]
+    struct Set {
+        has_properties: Vec<Property>,
+    }
+    let single = |it| Property::IfcPropertySingleValue {
+        nominal_value: Some(it),
+    };
+    let expected = [
+        single(Nominal::Other),
+        single(Nominal::IfcLengthMeasure(2.0)),
+        Property::Other,
+    ];
+    assert_eq!(
+        alike::<Set>(&rooted("IFC4", SETS), "IfcPropertySet")[0].has_properties,
+        expected
+    );
+}

@@ -8,9 +8,13 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::model::Instance;
 use crate::model::tape::Item;
 use crate::schema::Entity;
+use foldhash::HashSet;
+use foldhash::fast::FixedState;
 use serde::de::value::{BorrowedStrDeserializer, U64Deserializer};
 use serde::de::{DeserializeSeed, Deserializer, MapAccess, Visitor};
-use std::cell::Cell;
+use std::any::TypeId;
+use std::cell::{Cell, RefCell};
+use std::hash::BuildHasher;
 use std::iter::successors;
 use std::rc::Rc;
 
@@ -41,6 +45,19 @@ pub(super) struct Entries<'s, 'm> {
     due: Option<Due<'m>>,
     /// Whether it is still open if the taker is a map or a struct with a `flatten`.
     may_hide_fields: bool,
+    /// For a struct that tells its fields, each member that was given, with its [`field_number`].
+    tells_fields: bool,
+    given: Vec<(Member, u64)>,
+}
+
+thread_local! {
+    /// The second names of fields, each with the type that its struct reads keys as.
+    static ALIASES: RefCell<HashSet<(TypeId, &'static str)>> = RefCell::default();
+}
+
+/// The same for two names of one field, since Serde's derive reads a key as an enum of the fields.
+pub(super) fn field_number<K>(key: &K) -> u64 {
+    FixedState::default().hash_one(std::mem::discriminant(key))
 }
 
 enum Due<'m> {
@@ -74,6 +91,8 @@ impl<'s, 'm> Entries<'s, 'm> {
         };
         Ok(Self {
             may_hide_fields: matches!(taker, Taker::Map) && !offer.has_hidden_fields,
+            tells_fields: matches!(taker, Taker::Struct(_)),
+            given: Vec::new(),
             holder,
             finder,
             offer,
@@ -83,16 +102,44 @@ impl<'s, 'm> Entries<'s, 'm> {
     }
 
     /// Moves to the next member that has a value.
-    fn advance(&mut self) -> Result<Option<&'static str>> {
+    fn advance(&mut self) -> Result<Option<Field>> {
         while let Some(field) = self.offer.fields.get(self.next).copied() {
             self.next += 1;
-            let found = self.finder.value_of(field.member);
+            let found = self
+                .finder
+                .value_of(field.member, &self.holder.session.values.lacked);
             if let Some(found) = found.inspect_err(|_| self.note_failure(field))? {
                 self.due = Some(Due::Member(field, found));
-                return Ok(Some(field.key));
+                return Ok(Some(field));
             }
         }
         Ok(None)
+    }
+
+    fn advance_past_aliases(&mut self, key_type: TypeId) -> Result<Option<Field>> {
+        while let Some(field) = self.advance()? {
+            let is_again = self.given.iter().any(|(member, _)| *member == field.member);
+            if !(is_again && ALIASES.with_borrow(|known| known.contains(&(key_type, field.key)))) {
+                return Ok(Some(field));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Two fields may name one member, as a width does in the file's unit and in SI. But a struct
+    /// refuses two names of one field, so then the attempt starts again without the second.
+    fn note_key(&mut self, key_type: TypeId, field: Field, number: u64) -> Result<()> {
+        if !self.tells_fields {
+            return Ok(());
+        }
+        let is_alias = self.given.contains(&(field.member, number));
+        // A trial gives one key twice on purpose.
+        if is_alias && !self.holder.session.is_trial() {
+            ALIASES.with_borrow_mut(|known| known.insert((key_type, field.key)));
+            return Err(self.holder.session.ask_for_plan());
+        }
+        self.given.push((field.member, number));
+        Ok(())
     }
 
     fn note_failure(&self, field: Field) {
@@ -104,7 +151,7 @@ impl<'s, 'm> Entries<'s, 'm> {
 
     /// What the taker asks of a key tells a struct with a `flatten` from a map.
     fn give_first_key<K: DeserializeSeed<'m>>(&mut self, seed: K) -> Result<Option<K::Value>> {
-        let (name, is_for_field) = (self.advance()?, &Cell::new(false));
+        let (name, is_for_field) = (self.advance()?.map(|it| it.key), &Cell::new(false));
         let key = seed.deserialize(FirstKey { name, is_for_field });
         if is_for_field.get() {
             return Err(self.holder.session.hides_fields(self.offer.site));
@@ -160,8 +207,13 @@ impl<'m> MapAccess<'m> for Entries<'_, 'm> {
             self.due = Some(Due::Filler(extra));
             return key.map(Some);
         }
-        let key = self.advance()?.map(BorrowedStrDeserializer::new);
-        key.map(|key| seed.deserialize(key)).transpose()
+        let key_type = typeid::of::<K::Value>();
+        let Some(field) = self.advance_past_aliases(key_type)? else {
+            return Ok(None);
+        };
+        let key = seed.deserialize(BorrowedStrDeserializer::<Error>::new(field.key))?;
+        self.note_key(key_type, field, field_number(&key))?;
+        Ok(Some(key))
     }
 
     fn next_value_seed<V: DeserializeSeed<'m>>(&mut self, seed: V) -> Result<V::Value> {

@@ -8,9 +8,9 @@ use super::Session;
 use super::entries::{Entries, Taker};
 use super::member::{Layout, Member};
 use crate::error::{Error, ErrorKind, Result};
-use crate::model::Instance;
-use crate::model::id::SERDE_NAME;
+use crate::model::id::{Handle, SERDE_NAME};
 use crate::model::tape::Item;
+use crate::model::{Instance, Value};
 use crate::query::Property;
 use crate::schema::tables::TypeId;
 use crate::typed::de::{Choice, ItemDeserializer};
@@ -123,6 +123,22 @@ impl<'s, 'm> Giver<'s, 'm> {
             Some(items) => Ok(self.session.under_trial(items)),
             None => Err(self.one(wanted)?.unexpected(wanted)),
         }
+    }
+
+    pub(super) fn handle(self) -> Result<Handle> {
+        let value = self.one(&"a reference")?;
+        if let Value::Skipped(entity) = Value::new(value.session.model, value.item) {
+            self.session.gave_skipped.set(Some(entity.id));
+        }
+        value.handle()
+    }
+
+    /// Whether it is one value that the file has rightly, whatever an enum makes of it.
+    fn is_sound(self) -> bool {
+        let is_faulty = |it: ItemDeserializer<'_, '_>| {
+            matches!(it.untyped(), Item::Dangling(..) | Item::Kept(..))
+        };
+        self.one(&"").is_ok_and(|value| !is_faulty(value))
     }
 
     pub(super) fn choose(
@@ -249,8 +265,7 @@ impl<'m> Deserializer<'m> for Giver<'_, 'm> {
         visitor: V,
     ) -> Result<V::Value> {
         if name == SERDE_NAME {
-            let handle = self.one(&visitor)?.handle()?;
-            return visitor.visit_u128(handle.to_bits());
+            return visitor.visit_u128(self.handle()?.to_bits());
         }
         match Measure::named(name) {
             Some(measure) => visitor.visit_f64(self.measured(measure)?),
@@ -283,7 +298,17 @@ impl<'m> Deserializer<'m> for Giver<'_, 'm> {
         variants: &'static [&'static str],
         visitor: V,
     ) -> Result<V::Value> {
-        visitor.visit_enum(self.choose(variants, &name)?)
+        match self.choose(variants, &name) {
+            Ok(choice) => visitor.visit_enum(choice),
+            // Only an enum with `#[serde(other)]` takes a variant with no name.
+            Err(error) if self.is_sound() => {
+                let (name, content) = ("", self);
+                visitor
+                    .visit_enum(Choice { name, content })
+                    .map_err(|_| error)
+            }
+            Err(error) => Err(error),
+        }
     }
 
     fn deserialize_ignored_any<V: Visitor<'m>>(self, visitor: V) -> Result<V::Value> {

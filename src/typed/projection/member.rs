@@ -6,10 +6,10 @@ use crate::model::tape::Item;
 use crate::model::{Instance, Value};
 use crate::query::{Property, PropertyValue};
 use crate::schema::Entity;
-use crate::typed::de::field_for;
+use crate::schema::tables::EntityId;
 use crate::typed::names::names_match;
 use foldhash::HashMap;
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
 /// One of the methods by which an `Instance` finds others, under the name that a field has for it.
@@ -99,7 +99,8 @@ thread_local! {
     static FIELDS: RefCell<HashMap<StructOfEntity, Rc<[Field]>>> = RefCell::default();
 }
 
-/// Those of a struct's fields that stand for something in the entity, each member once.
+/// Those of a struct's fields that stand for something in the entity. Serde lists aliases too, so
+/// several may stand for one member.
 pub(super) fn fields_of(entity: Entity, names: &'static [&'static str]) -> Rc<[Field]> {
     let key = (names.as_ptr().addr(), names.len(), entity);
     FIELDS.with_borrow_mut(|known| {
@@ -111,23 +112,13 @@ pub(super) fn fields_of(entity: Entity, names: &'static [&'static str]) -> Rc<[F
 }
 
 fn find(entity: Entity, names: &[&'static str]) -> Rc<[Field]> {
-    let of_attribute = |(position, name)| {
-        let (key, member) = (
-            field_for(names, position, name)?,
-            Member::Attribute(position),
-        );
-        Some(Field { key, member })
+    let field = |key: &&'static str| {
+        Some(Field {
+            key,
+            member: Member::named(entity, key)?,
+        })
     };
-    let attributes = entity.attributes().map(|it| it.name()).enumerate();
-    let mut fields = Vec::from_iter(attributes.filter_map(of_attribute));
-    for key in names {
-        // Serde lists a field's aliases too, and would refuse one value under two of them.
-        let is_new = |member: &Member| fields.iter().all(|it| it.member != *member);
-        if let Some(member) = Member::named(entity, key).filter(is_new) {
-            fields.push(Field { key, member });
-        }
-    }
-    fields.into()
+    names.iter().filter_map(field).collect()
 }
 
 /// How the items of a [`Found`] belong together.
@@ -164,7 +155,12 @@ impl<'m> Finder<'m> {
     }
 
     /// `None` if it has no value, so that its field is `None` or has its default. An empty list is a value.
-    pub fn value_of(&mut self, member: Member) -> Result<Option<Found<'m>>> {
+    /// `lacked` is set if the value would be geometry that was not read.
+    pub fn value_of(
+        &mut self,
+        member: Member,
+        lacked: &Cell<Option<EntityId>>,
+    ) -> Result<Option<Found<'m>>> {
         let Instance { model, index } = self.instance;
         let gathered = |is_list: bool, targets: &mut dyn Iterator<Item = u32>| {
             let items = Vec::from_iter(targets.map(Item::Reference));
@@ -183,6 +179,7 @@ impl<'m> Finder<'m> {
             Member::Inverse(position) => {
                 let row = model.tables.inverse(self.instance.entity_id(), position);
                 if model.may_have_skipped(row.source) {
+                    lacked.set(Some(row.source));
                     return Err(model.cannot_follow(row.source));
                 }
                 let mut sources = model.pointing_at(index, row.source, row.position);

@@ -19,11 +19,13 @@ mod units;
 
 pub(super) use giver::Giver;
 
-use super::{de, objections};
+use super::de;
+use super::objections::{self, Ground, Objection};
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::tape::Item;
 use crate::model::{Id, Instance, Model};
 use crate::query::units::Units;
+use crate::schema::tables::EntityId;
 use buffers::Plan;
 use giver::Datum;
 use serde::Deserialize;
@@ -147,6 +149,10 @@ struct Session<'s, 'm> {
     needs_plan: Cell<bool>,
     /// The member of the outermost instance at which an error arose.
     failed: Cell<Option<&'static str>>,
+    /// The entity of geometry that was not read, if a reference to it was given out. Only a `Ref` takes one.
+    gave_skipped: Cell<Option<EntityId>>,
+    /// Why a number in a buffer is not in the measure that was asked for.
+    unconverted: Cell<Option<Error>>,
 }
 
 impl<'s, 'm> Session<'s, 'm> {
@@ -158,6 +164,8 @@ impl<'s, 'm> Session<'s, 'm> {
             may_buffer: Cell::new(false),
             needs_plan: Cell::new(false),
             failed: Cell::new(None),
+            gave_skipped: Cell::new(None),
+            unconverted: Cell::new(None),
         }
     }
 
@@ -169,6 +177,22 @@ impl<'s, 'm> Session<'s, 'm> {
             stated_type: None,
             is_defining: false,
         }
+    }
+
+    /// The result of an attempt, with the true cause in place of an error that only follows from it.
+    fn conclude(&self, result: Result<()>, heard: &[Objection]) -> Result<()> {
+        let is_refused = |_: &EntityId| heard.iter().any(|it| it.ground == Ground::Other);
+        let lacked = self.values.lacked.get();
+        if let Some(entity) = lacked.or(self.gave_skipped.get().filter(is_refused)) {
+            return Err(self.values.model.cannot_follow(entity));
+        }
+        let ends_in_adapter = matches!(heard, [.., asking, _] if asking.ground.measure().is_some());
+        result.map_err(|error| {
+            self.unconverted
+                .take()
+                .filter(|_| ends_in_adapter)
+                .unwrap_or(error)
+        })
     }
 
     /// A deserializer can stop only with an error. No user sees this one.
@@ -206,6 +230,7 @@ fn run<'m>(
         let (result, heard) = objections::during(|| attempt(session.outermost(instance)));
         // A buffer that drew no objection was content with the values as they are.
         if !(session.needs_plan.get() || session.may_buffer.get() && !heard.is_empty()) {
+            let result = session.conclude(result, &heard);
             return result.map_err(|error| instance.blame(error, session.failed.get()));
         }
     }

@@ -3,16 +3,15 @@
 //! A type cannot be built without data, so each run follows one path through its fields and variants,
 //! notes what is asked for at the end, and stops with an error.
 
+use super::entries::field_number;
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::id::SERDE_NAME;
 use crate::typed::de::Choice;
 use crate::typed::measure::Measure;
 use crate::typed::objections;
-use foldhash::fast::FixedState;
 use serde::de::value::{BorrowedStrDeserializer, MapDeserializer, SeqDeserializer};
 use serde::de::{DeserializeSeed, Deserializer, IntoDeserializer, MapAccess, Visitor};
 use std::cell::Cell;
-use std::hash::BuildHasher;
 use std::iter::{empty, once};
 
 /// Deserialises the type.
@@ -214,10 +213,8 @@ impl<'de> MapAccess<'de> for OneField<'_> {
         let Some(key) = self.key.take() else {
             return self.value.stop();
         };
-        // Serde's derive reads a key as an enum with one variant for each field.
         let key = seed.deserialize(BorrowedStrDeserializer::<Error>::new(key))?;
-        let field = FixedState::default().hash_one(std::mem::discriminant(&key));
-        self.value.notes.field.set(field);
+        self.value.notes.field.set(field_number(&key));
         Ok(Some(key))
     }
 

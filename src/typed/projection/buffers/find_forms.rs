@@ -1,12 +1,12 @@
 //! The trials that find the form in which a type wants the values of a slot.
 
-use super::forms::{Base, Form, Shape};
+use super::forms::{Base, Form, NONSENSE, Shape};
 use super::plan::{Met, Slot, Trial};
 use super::{Learner, duplicates};
 use crate::model::id::SERDE_NAME;
 use crate::typed::measure::Measure;
 use crate::typed::objections::{Ground, Objection};
-use crate::typed::projection::member::Layout;
+use crate::typed::projection::member::{Layout, Member};
 use std::cmp::Reverse;
 
 /// What the type said to a value in one form.
@@ -40,9 +40,9 @@ impl Verdict {
         self.grounds.is_empty()
     }
 
-    /// Whether something took it, if only a later variant of an untagged enum.
-    fn is_taken(&self) -> bool {
-        self.takers > 0 || self.is_clean()
+    /// Whether the field failed for it, and no variant or adapter made up for that.
+    fn is_fatal(&self) -> bool {
+        self.takers == 0 && !self.is_clean()
     }
 
     /// The lower, the more fields took it, and the earlier among an untagged enum's variants.
@@ -53,10 +53,7 @@ impl Verdict {
 
     /// The measure that an adapter has asked for.
     fn measure(&self) -> Option<Measure> {
-        self.grounds.iter().find_map(|ground| match ground {
-            Ground::MissingField(name) => Measure::named(name),
-            _ => None,
-        })
+        self.grounds.iter().find_map(|ground| ground.measure())
     }
 }
 
@@ -83,6 +80,8 @@ struct Search<'l, 'a, 'm> {
     others: (usize, usize),
     /// Where these are set, each shape is tried as the content of a variant.
     enums: Vec<&'static [&'static str]>,
+    /// The rank of a value that only a default or a catch-all variant takes.
+    worst: (Reverse<usize>, usize),
 }
 
 impl Learner<'_, '_> {
@@ -98,7 +97,9 @@ impl Learner<'_, '_> {
             learner: self,
             slot,
             enums: Vec::new(),
+            worst: (Reverse(0), 0),
         };
+        search.worst = search.verdict(&poisoned).rank();
         let form = match is_read {
             true => search.best_form(),
             false => Shape::Unread.into(),
@@ -122,8 +123,43 @@ impl Search<'_, '_, '_> {
     fn ask(&mut self, shape: Shape) -> Verdict {
         let trial = Trial::Form(self.slot, Some(self.form(shape)));
         let heard = self.learner.hear(trial);
-        let (before, after) = in_common(&heard, &self.usual, self.others);
+        self.verdict(&heard)
+    }
+
+    fn verdict(&self, heard: &[Objection]) -> Verdict {
+        let (before, after) = in_common(heard, &self.usual, self.others);
         Verdict::new(&heard[before..heard.len() - after])
+    }
+
+    /// Whether the value was really read, if only by a later variant of an untagged enum.
+    fn is_taken(&self, verdict: &Verdict) -> bool {
+        verdict.is_clean() || !verdict.is_fatal() && verdict.rank() < self.worst
+    }
+
+    /// The variants of the enums that read the slot.
+    ///
+    /// An enum with `#[serde(other)]` objects to no name, and so lists none. But it shows that it
+    /// knows a variant that holds something, by what it says to that content.
+    fn find_enums(&mut self) -> Vec<&'static [&'static str]> {
+        let mut enums = self.ask(Shape::Question).enums;
+        if enums.is_empty() && self.has_other_variant() {
+            let kind = self.slot.kind;
+            let mut hear = |name| {
+                let form = Shape::PoisonIn(name).into();
+                self.learner.hear(Trial::Form(self.slot, Some(form)))
+            };
+            let to_nonsense = hear(NONSENSE);
+            let mut names = kind.variant_names();
+            let known = names.find(|name| hear(name) != to_nonsense);
+            enums.extend(known.map(std::slice::from_ref));
+        }
+        enums
+    }
+
+    fn has_other_variant(&mut self) -> bool {
+        self.ask(Shape::Question).is_clean()
+            && self.ask(Shape::Stranger).is_clean()
+            && !self.ask(Shape::Hollow).is_clean()
     }
 
     fn best_form(&mut self) -> Form {
@@ -131,11 +167,10 @@ impl Search<'_, '_, '_> {
             Base::Other => Shape::Natural,
             Base::Gathered(layout, count) => self.for_gathered(layout, count),
             Base::Reference(_) | Base::Dangling(_) => {
-                let question = self.ask(Shape::Question);
                 // A struct that comes before the enum must be given the instance itself.
                 let lacks_field = |it: &Ground| matches!(it, Ground::MissingField(_));
                 if !self.ask(Shape::Hollow).grounds.iter().any(lacks_field) {
-                    self.enums = question.enums;
+                    self.enums = self.find_enums();
                 }
                 self.for_reference()
             }
@@ -149,20 +184,25 @@ impl Search<'_, '_, '_> {
     }
 
     /// A reference's number means nothing in the file. So it goes only to an `Id` or a `Ref`, to a
-    /// type that takes anything, and to a field that can only be an integer.
+    /// type that takes anything, and to an attribute's field that can only be an integer.
     fn for_reference(&mut self) -> Shape {
         let is_dangling = matches!(self.slot.kind.base, Base::Dangling(_));
         let hollow = self.ask(Shape::Hollow);
-        let is_integer = !hollow.is_taken() && !hollow.grounds.contains(&Ground::Other);
+        let is_integer = hollow.is_fatal()
+            && !hollow.grounds.contains(&Ground::Other)
+            && self.is_of_attribute()
+            && !self.ask(Shape::Fraction).is_clean();
         if hollow.grounds.first() == Some(&Ground::MissingField(SERDE_NAME)) {
             Shape::Number
         } else if !self.enums.is_empty()
-            && !hollow.is_taken()
+            && !self.is_taken(&hollow)
             && self.ask(Shape::Nothing).is_clean()
         {
             Shape::Nothing
         } else if is_dangling {
             Shape::Natural
+        } else if self.enums.is_empty() && self.has_other_variant() {
+            Shape::EntityName
         } else if self.slot.place.is_none() && self.takes_anything() {
             Shape::Listed
         } else if (hollow.is_clean() || is_integer) && self.ask(Shape::Number).is_clean() {
@@ -170,6 +210,15 @@ impl Search<'_, '_, '_> {
         } else {
             Shape::Followed
         }
+    }
+
+    fn is_of_attribute(&mut self) -> bool {
+        let sites = &self.learner.plan.get_mut().sites;
+        let member = self
+            .slot
+            .place
+            .and_then(|(site, key)| Member::named(sites[site].entity, key));
+        matches!(member, Some(Member::Attribute(_)))
     }
 
     /// One value serves for a list and a list of one for a value, as they do outside a buffer.
@@ -182,7 +231,7 @@ impl Search<'_, '_, '_> {
         let is_struct = self.ask(Shape::Hollow).is_clean();
         match (layout, count) {
             (Layout::One, _) if list.is_clean() && !is_struct => Shape::Flipped,
-            (Layout::List, 1) if !list.is_taken() || is_struct => Shape::Flipped,
+            (Layout::List, 1) if !self.is_taken(&list) || is_struct => Shape::Flipped,
             (_, 0) if self.ask(Shape::Nothing).is_clean() => Shape::Nothing,
             _ => Shape::Natural,
         }
@@ -191,7 +240,7 @@ impl Search<'_, '_, '_> {
     /// The better of the value as it is and the value as a variant.
     fn for_value(&mut self) -> Form {
         let (plain_shape, plain) = self.best_shape();
-        self.enums = self.ask(Shape::Question).enums;
+        self.enums = self.find_enums();
         if !self.enums.is_empty() {
             let (shape, variant) = self.best_shape();
             // The next text may be spelt otherwise than its variant, though this one is not.
@@ -212,11 +261,16 @@ impl Search<'_, '_, '_> {
             _ => natural.measure(),
         };
         if let Some(shape) = measure.map(Shape::Measured) {
-            return (shape, self.ask(shape));
+            let measured = self.ask(shape);
+            // It may have been the next cell of a table's row that asked.
+            let is_misfit = |it: &Verdict| it.grounds.first() == Some(&Ground::Misfit);
+            if is_misfit(&natural) || !is_misfit(&measured) {
+                return (shape, measured);
+            }
         }
         let is_content = !self.enums.is_empty();
         // An untagged enum that has come to take a real must not be given an integer instead.
-        let is_refused = !natural.is_taken();
+        let is_refused = !self.is_taken(&natural);
         let others = [
             (
                 Shape::Whole,

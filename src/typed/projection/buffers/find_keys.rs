@@ -17,9 +17,15 @@ use std::sync::{Mutex, PoisonError};
 
 type Key = Cow<'static, str>;
 
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Candidates {
+    All,
+    Properties,
+}
+
 impl Learner<'_, '_> {
     /// Looks at each site of the attempt that hides its fields, and says whether the plan has changed.
-    pub(super) fn find_keys(&mut self, outcome: &Outcome) -> bool {
+    pub(super) fn find_keys(&mut self, outcome: &Outcome, candidates: Candidates) -> bool {
         let sites = &outcome.met.hiding;
         if duplicates(&outcome.heard) > 0
             && sites.iter().any(|site| self.drop_alias(*site, outcome))
@@ -32,9 +38,14 @@ impl Learner<'_, '_> {
             let properties = survey.met.properties.iter().filter(|(at, _)| at == site);
             let properties = properties.map(|(_, name)| Key::Owned(name.clone()));
             let entity = self.plan.get_mut().sites[*site].entity;
-            let mut found =
-                self.known_among(*site, schema_keys(entity, &survey.heard), &survey.heard);
-            found.extend(self.known_among(*site, properties.collect(), &survey.heard));
+            let mut found = self.known_among(*site, properties.collect(), &survey.heard);
+            if candidates == Candidates::All {
+                found.extend(self.known_among(
+                    *site,
+                    schema_keys(entity, &survey.heard),
+                    &survey.heard,
+                ));
+            }
             has_changed |= !found.is_empty();
             found
                 .into_iter()

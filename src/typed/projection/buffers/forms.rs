@@ -31,6 +31,22 @@ pub(super) struct Kind {
     release: Release,
 }
 
+impl Kind {
+    /// The names that a variant which holds such a value may have, the nearest first.
+    pub fn variant_names(self) -> impl Iterator<Item = &'static &'static str> {
+        let tables = self.release.tables();
+        let entity = match self.base {
+            Base::Reference(entity) => Some(entity),
+            _ => None,
+        };
+        let entities = entity.into_iter().flat_map(|it| tables.lineage(it));
+        let of_type = self.stated_type.map(|id| &tables.type_row(id).name);
+        of_type
+            .into_iter()
+            .chain(entities.map(|it| &tables.entity(it).name))
+    }
+}
+
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Base {
     Text,
@@ -65,7 +81,7 @@ pub(super) enum Shape {
     Whole,
     /// A logical as the name of its variant.
     Word,
-    /// A number, converted, in a map under the measure's name.
+    /// A number as a map, converted under the name of each measure. It has the one that was asked for.
     Measured(Measure),
     /// A reference as the number of its `Id`.
     Number,
@@ -77,11 +93,19 @@ pub(super) enum Shape {
     Flipped,
     /// No part of the type is known to read it, so it must only not be an error.
     Unread,
-    /// For trials: an unknown variant, an empty map, an empty list, and what no type takes.
+    /// A reference as the name of its entity, for an enum that has no variant to hold it.
+    EntityName,
+    // The rest are for trials.
+    /// An unknown variant as text, and as a map with nothing in it.
     Question,
+    Stranger,
+    /// An empty map.
     Hollow,
     EmptyList,
+    Fraction,
+    /// What no type takes, alone and as the content of a variant.
     Poison,
+    PoisonIn(&'static str),
 }
 
 impl From<Shape> for Form {
@@ -231,11 +255,19 @@ impl<'m> Deserializer<'m> for Shaped<'_, 'm> {
                 Item::Unknown => visitor.visit_borrowed_str("unknown"),
                 _ => value.visit_natural(visitor),
             },
-            Shape::Measured(measure) => {
-                let entry = (measure.serde_name(), value.measured(measure)?);
-                visitor.visit_map(MapDeserializer::new(once(entry)))
+            // An adapter may fall back from one measure to another, or to the number as it is.
+            Shape::Measured(asked) => {
+                if let Err(error) = value.measured(asked) {
+                    value.session.unconverted.set(Some(error));
+                }
+                let entry = |it: Measure| Some((it.serde_name(), value.measured(it).ok()?));
+                let entries = Vec::from_iter(Measure::ALL.into_iter().filter_map(entry));
+                match entries.is_empty() {
+                    true => value.visit_natural(visitor),
+                    false => visitor.visit_map(MapDeserializer::new(entries.into_iter())),
+                }
             }
-            Shape::Number => visitor.visit_u64(one()?.handle()?.number),
+            Shape::Number => visitor.visit_u64(value.handle()?.number),
             Shape::Followed => visitor.visit_map(Entries::new(value, Taker::Buffer)?),
             Shape::Listed => visitor.visit_map(Entries::new(value, Taker::Map)?),
             Shape::Flipped => match value.datum {
@@ -244,11 +276,23 @@ impl<'m> Deserializer<'m> for Shaped<'_, 'm> {
             },
             Shape::Unread => match value.slot().kind.base {
                 Base::Reference(_) | Base::Dangling(_) => {
-                    Self(value, Shape::Number).deserialize_any(visitor)
+                    visitor.visit_u64(one()?.handle()?.number)
                 }
                 Base::Other => visitor.visit_unit(),
                 _ => value.visit_natural(visitor),
             },
+            Shape::EntityName => {
+                let value = one()?;
+                let index = value.item.as_reference();
+                let index = index.ok_or_else(|| value.unexpected(&visitor))?;
+                visitor.visit_borrowed_str(value.session.model.at(index).entity().name())
+            }
+            Shape::Stranger => visitor.visit_map(MapDeserializer::new(once((NONSENSE, ())))),
+            Shape::Fraction => visitor.visit_f64(0.5),
+            Shape::PoisonIn(name) => visitor.visit_map(MapDeserializer::new(once((
+                name,
+                Self(value, Shape::Poison),
+            )))),
             Shape::Question => visitor.visit_borrowed_str(NONSENSE),
             Shape::Hollow => visitor.visit_map(MapDeserializer::new(empty::<((), ())>())),
             Shape::EmptyList => visitor.visit_seq(SeqDeserializer::new(empty::<()>())),

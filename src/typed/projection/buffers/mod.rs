@@ -34,8 +34,9 @@ use crate::model::Instance;
 use crate::model::id::Loan;
 use crate::query::units::Units;
 use crate::typed::objections::{self, Ground, Objection};
+use find_keys::Candidates;
 use foldhash::HashMap;
-use plan::{Met, Trial};
+use plan::{Met, Trial, hash_of};
 use std::any::TypeId;
 use std::cell::RefCell;
 use std::sync::OnceLock;
@@ -98,12 +99,25 @@ impl Learner<'_, '_> {
                 continue;
             }
             let way = outcome.met.signature(&outcome.heard);
-            if is_last || self.plan.get_mut().examined.contains(&way) {
+            let properties = outcome.met.property_hashes.iter();
+            let properties = Vec::from_iter(properties.map(|it| hash_of((way, it))));
+            let examined = &self.plan.get_mut().examined;
+            let is_known_way = examined.contains(&way);
+            if is_last || is_known_way && properties.iter().all(|it| examined.contains(it)) {
                 let Outcome { result, failed, .. } = outcome;
                 return result.map_err(|error| self.blame(error, failed, &outcome.met));
             }
-            if !(self.find_readers(&outcome.met) || self.find_keys(&outcome)) {
-                self.plan.get_mut().examined.insert(way);
+            let has_found = match is_known_way {
+                true => self.find_keys(&outcome, Candidates::Properties),
+                false => {
+                    self.find_readers(&outcome.met) || self.find_keys(&outcome, Candidates::All)
+                }
+            };
+            if !has_found {
+                self.plan
+                    .get_mut()
+                    .examined
+                    .extend(properties.into_iter().chain([way]));
                 // The trials have overwritten the value, so it takes one more attempt.
                 is_last = true;
             }
@@ -117,7 +131,7 @@ impl Learner<'_, '_> {
         let (result, heard) =
             objections::during(|| (self.attempt)(session.outermost(self.instance)));
         Outcome {
-            result,
+            result: session.conclude(result, &heard),
             failed: session.failed.get(),
             heard,
             needs_plan: session.needs_plan.get(),

@@ -1,6 +1,6 @@
 //! The keys that a site is given, as the plan or a trial says.
 
-use super::plan::{Place, Plan, Slot, Trial};
+use super::plan::{Place, Plan, Slot, Trial, hash_of};
 use crate::error::{Error, Result};
 use crate::model::Instance;
 use crate::typed::projection::Session;
@@ -10,7 +10,7 @@ use crate::typed::projection::member::{Field, Finder};
 use serde::de::value::BorrowedStrDeserializer;
 use serde::de::{DeserializeSeed, IntoDeserializer};
 use std::borrow::Cow;
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
 pub(in crate::typed::projection) struct Offer {
@@ -115,7 +115,10 @@ impl Offer {
         // Any property's name may be a key, so each new one has to be tried.
         let properties = || instance.properties().into_iter();
         match plan.trial {
-            None => properties().for_each(|it| met.pass((it.set_name(), it.name()))),
+            None => {
+                let names = properties().map(|it| hash_of((self.site, it.set_name(), it.name())));
+                met.property_hashes.extend(names);
+            }
             Some(Trial::Survey) => {
                 let names = properties().map(|it| format!("{}.{}", it.set_name(), it.name()));
                 met.properties.extend(names.map(|name| (self.site, name)));
@@ -140,7 +143,7 @@ impl Offer {
         let Some(field) = self.fields.iter().find(|field| field.key == key) else {
             return false;
         };
-        let Ok(Some(found)) = finder.value_of(field.member) else {
+        let Ok(Some(found)) = finder.value_of(field.member, &Cell::default()) else {
             return false;
         };
         let source = self.source(holder, finder.instance, *field);
@@ -171,6 +174,10 @@ impl Offer {
 }
 
 impl<'s, 'm> Session<'s, 'm> {
+    pub(in crate::typed::projection) fn is_trial(&self) -> bool {
+        self.plan.is_some_and(|plan| plan.borrow().trial.is_some())
+    }
+
     /// Stops the attempt, since what was given a map has turned out to be a struct with a `flatten`.
     pub(in crate::typed::projection) fn hides_fields(&self, site: usize) -> Error {
         if let Some(plan) = self.plan {

@@ -71,21 +71,27 @@ pub(super) struct Met {
     pub unread: Vec<Slot>,
     /// The slot that stopped the attempt.
     pub without_form: Option<Slot>,
+    /// Outside trials: a hash of each property's name and site.
+    pub property_hashes: Vec<u64>,
     /// Only in a survey: the dotted names of the properties at each site.
     pub properties: HashSet<(usize, String)>,
     /// A hash of all that was left out or unread, in order.
     trail: u64,
 }
 
+pub(super) fn hash_of(what: impl Hash) -> u64 {
+    FixedState::default().hash_one(what)
+}
+
 impl Met {
     pub fn pass(&mut self, what: impl Hash) {
-        self.trail = FixedState::default().hash_one((self.trail, what));
+        self.trail = hash_of((self.trail, what));
     }
 
     /// The same for two attempts that went the same way through the type.
     pub fn signature(&self, heard: &[Objection]) -> u64 {
         let grounds = Vec::from_iter(heard.iter().map(|objection| objection.ground));
-        FixedState::default().hash_one((self.trail, grounds))
+        hash_of((self.trail, grounds))
     }
 }
 
@@ -95,7 +101,8 @@ pub(in crate::typed::projection) struct Plan {
     numbers: HashMap<(Place, Entity, usize), usize>,
     pub(super) sites: Vec<Site>,
     pub(super) forms: HashMap<Slot, Form>,
-    /// The signatures of the attempts in which nothing more was to be found.
+    /// The signatures of the attempts in which nothing more was to be found, alone and hashed
+    /// with each property that they met.
     pub(super) examined: HashSet<u64>,
     pub(super) trial: Option<Trial>,
     pub(super) met: Met,
