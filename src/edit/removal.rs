@@ -243,9 +243,17 @@ impl<'m> Removal<'m> {
         let is_object = model.role(index).kind == Kind::Object;
         for &target in targets.iter().filter(|_| self.takes_dependants) {
             let role = model.role(target);
-            // Geometry is spared the checks: it goes now, or has another user like this one.
+            // Most geometry is spared the checks, as it goes now.
+            let may_stay = || {
+                is_object
+                    || model
+                        .referrers()
+                        .sources_of(target)
+                        .any(|it| it != index && !self.doomed.contains(&it))
+            };
             if role.kind == Kind::Object
-                || is_object && (role.needs_referrer || role.kind == Kind::Definition)
+                || role.needs_referrer && may_stay()
+                || is_object && role.kind == Kind::Definition
             {
                 self.watch.note(model, target);
             }

@@ -153,9 +153,23 @@ warning_kinds! {
     Migrated Notice "migration changed the form of some data"
     MigrationGap Changed "the new release demands what the model does not say, so validation will report it"
     NoCounterpart LeftOut "the new release has no counterpart for some data, which was left out"
+    LeftBehind Notice "some relationships lead to objects that did not come along, and were left behind"
+    NotImported Changed "the source has a GlobalId twice, so an object may not have been added; merge keeps both"
+    AssumedUnit Repaired "a model assigns no unit to some numbers, so they were taken to be in SI"
+    AssumedPosition Repaired "the models do not both say where they are, so their coordinates were taken to be the same"
+    Joined Notice "objects that both models have were joined"
+    NotMerged Changed "the models disagree about something that was joined, and the first model's value was kept"
+    GlobalIdChanged Changed "two different objects had one GlobalId; both were kept, and the later has a new one"
+    Cleaned Notice "the model was cleaned"
+    NameRemains Notice "a name that was taken out of the owner histories or the header is still in other text"
 }
 
 impl WarningKind {
+    /// Whether it is about a change to a whole model, and so is no fault in a file.
+    pub(crate) fn is_about_edit(self) -> bool {
+        (Self::LeftBehind..=Self::NameRemains).contains(&self)
+    }
+
     /// Whether validation reports each occurrence, so that all of them must be remembered.
     pub(crate) fn breaks_schema(self) -> bool {
         use WarningKind::*;
@@ -193,7 +207,9 @@ impl WarningKind {
 
     /// Whether the output differs from the model at each place, so that the user must see them all.
     fn lists_every_place(self) -> bool {
-        self == Self::Migrated || matches!(self.outcome(), Outcome::LeftOut | Outcome::Changed)
+        use WarningKind::*;
+        matches!(self, Migrated | Joined | Cleaned | NameRemains)
+            || matches!(self.outcome(), Outcome::LeftOut | Outcome::Changed)
     }
 }
 
@@ -309,7 +325,6 @@ impl Warnings {
     }
 
     /// For occurrences that share one place.
-    #[cfg(feature = "migrate")]
     pub fn add_many(&mut self, kind: WarningKind, count: usize, place: Place) {
         if let Some(warning) = self.count(kind, count) {
             warning.places.push(place);

@@ -55,7 +55,7 @@ fn findings_of<'m>(
     is_wanted: &dyn Fn(&Place) -> bool,
 ) -> Vec<Finding> {
     let mut findings = Vec::new();
-    for warning in warnings {
+    for warning in warnings.filter(|it| !it.kind().is_about_edit()) {
         let kind = kind_of(warning.kind());
         if warning.kind().breaks_schema() {
             for place in warning.places.iter().filter(|it| is_wanted(it)) {
