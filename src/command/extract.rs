@@ -59,6 +59,7 @@ impl Extract {
             return Ok(Status::Failed);
         }
         let part = model.extract(objects)?;
+        terminal::warnings(&self.source, part.warnings());
         self.output.save(&part, &self.target, &self.input)?;
         Ok(Status::Done)
     }

@@ -1,15 +1,16 @@
 //! All that some objects need in order to be valid, and to mean the same, in another model.
 //!
 //! An instance that is taken brings what it uses and what describes it. An object also brings its
-//! type and its features. A relationship comes once both its ends have something that is there, and
+//! type, its features and the groups that it is in. A relationship comes once both its ends have something that is there, and
 //! its lists are cut to that.
 //!
 //! For an import, an instance may have a *twin*: one in the other model that stands for it. Then it
 //! is a member, so that references to it can be kept, but it brings nothing.
 
-use super::roles::{Kind, Role};
+use super::roles::{Kind, Role, is_hierarchical};
+use crate::model::memos::Sieve;
 use crate::model::subset::Choice;
-use crate::model::tape::{Item, key};
+use crate::model::tape::{Item, Items, key};
 use crate::model::{Instance, Model};
 use crate::query::Relation;
 use crate::query::placement::Frame;
@@ -26,6 +27,21 @@ mod state {
     /// With its contents or members too.
     pub const CHOSEN: u8 = 4;
 }
+
+/// A list with more members than this is not searched for the few that are taken.
+const LONG_LIST: usize = 64;
+
+/// The referrers that describe an instance.
+const DESCRIBERS: Sieve = Sieve {
+    name: "describers",
+    passes: |model, (source, key)| model.role(source).subject == Some(key),
+};
+
+/// The referrers that are objects.
+pub(super) const OWNERS: Sieve = Sieve {
+    name: "owners",
+    passes: |model, (source, _)| model.role(source).kind == Kind::Object,
+};
 
 /// How far a closure goes beyond what the objects themselves need.
 #[derive(Clone, Copy)]
@@ -47,6 +63,10 @@ pub(super) struct Closure<'m> {
     pub twins: HashMap<u32, u32>,
     /// The ids that members mention, and that no instance has.
     pub missing_ids: HashSet<String>,
+    /// For each instance that describes a long list, the members of that which are taken.
+    listed: HashMap<u32, Vec<u32>>,
+    /// The relationships of taken objects that were not wanted when they were met.
+    passed: HashSet<u32>,
 }
 
 pub(super) struct Search<'m, 'f> {
@@ -57,6 +77,9 @@ pub(super) struct Search<'m, 'f> {
     pending: Vec<(u32, u8)>,
     /// Members that must have a referrer. They wait, as most get one anyway.
     needy: Vec<u32>,
+    /// The twins that were chosen, and those of them whose contents are yet to be.
+    chosen_twins: HashSet<u32>,
+    pending_twins: Vec<u32>,
 }
 
 impl<'m, 'f> Search<'m, 'f> {
@@ -69,11 +92,15 @@ impl<'m, 'f> Search<'m, 'f> {
                 members: Vec::new(),
                 twins: HashMap::default(),
                 missing_ids: HashSet::default(),
+                listed: HashMap::default(),
+                passed: HashSet::default(),
             },
             reach,
             find_twin,
             pending: Vec::new(),
             needy: Vec::new(),
+            chosen_twins: HashSet::default(),
+            pending_twins: Vec::new(),
         }
     }
 
@@ -92,6 +119,8 @@ impl<'m, 'f> Search<'m, 'f> {
         loop {
             if let Some((index, before)) = self.pending.pop() {
                 self.visit(index, before);
+            } else if let Some(index) = self.pending_twins.pop() {
+                self.follow_parts(self.found.model.at(index), state::CHOSEN);
             } else if let Some(index) = self.needy.pop() {
                 self.give_referrer(index);
             } else {
@@ -104,11 +133,25 @@ impl<'m, 'f> Search<'m, 'f> {
         self.run();
         self.found.members.sort_unstable();
         self.found
+            .listed
+            .values_mut()
+            .for_each(|members| members.sort_unstable());
+        self.found
     }
 
     fn raise(&mut self, index: u32, wanted: u8) {
         let before = self.found.state(index);
-        if before >= wanted || before == state::TWIN || self.has_twin(index) {
+        if before >= wanted {
+            return;
+        }
+        if self.has_twin(index) {
+            // It may have come earlier with only some of what is in it.
+            if wanted == state::CHOSEN
+                && self.found.model.at(index).is_collection()
+                && self.chosen_twins.insert(index)
+            {
+                self.pending_twins.push(index);
+            }
             return;
         }
         if before == state::ABSENT {
@@ -198,15 +241,28 @@ impl<'m, 'f> Search<'m, 'f> {
         if role.kind == Kind::Resource && role.stands_alone && !self.reach.whole_contexts {
             return;
         }
-        for (source, key) in model.referrers().of(index) {
+        let referrers = match role.kind {
+            Kind::Object => model.referrers().of(index).collect(),
+            _ => model.sifted_referrers(index, DESCRIBERS),
+        };
+        for (source, key) in referrers {
             let theirs = self.found.role(source);
+            let is_subject = theirs.subject == Some(key);
+            if is_subject && self.found.list_length(source, key) > LONG_LIST {
+                self.found.listed.entry(source).or_default().push(index);
+            }
             let is_wanted = match theirs.kind {
-                _ if self.found.state(source) != state::ABSENT => false,
+                _ if self.found.state(source) != state::ABSENT => continue,
                 Kind::Relationship => role.kind != Kind::Resource && self.has_its_ends(source),
-                _ => theirs.subject == Some(key),
+                _ => is_subject,
             };
             if is_wanted {
                 self.take(source);
+            } else if theirs.kind == Kind::Relationship && role.kind == Kind::Object {
+                // That a storey or a type has other objects too is no news.
+                if is_subject || !is_hierarchical(model.at(source)) {
+                    self.found.passed.insert(source);
+                }
             }
         }
     }
@@ -227,11 +283,7 @@ impl<'m, 'f> Search<'m, 'f> {
             .all(|position| {
                 let is_subject = position == usize::from(relation.related);
                 match model.attribute_at(relationship, position).item() {
-                    // A twin is as its own model has it, so no list gives it more sets or materials.
-                    Item::List(mut items) if is_subject => items.any(|item| {
-                        item.as_reference()
-                            .is_some_and(|it| self.found.is_taken(it))
-                    }),
+                    Item::List(items) if is_subject => self.has_a_subject(relationship, items),
                     _ => {
                         let targets = model.at(relationship).targets_at(position);
                         let mut is_there = |target: &Instance<'_>| {
@@ -245,12 +297,30 @@ impl<'m, 'f> Search<'m, 'f> {
             })
     }
 
+    fn has_a_subject(&mut self, relationship: u32, items: Items<'_>) -> bool {
+        let is_long = items.len() > LONG_LIST;
+        let mut members = items.filter_map(Item::as_reference);
+        if self.found.lists_twins(relationship) {
+            // Every twin has to be found, so that it stays in the list.
+            let there = members.filter(|it| self.found.is_taken(*it) || self.has_twin(*it));
+            return there.count() > 0;
+        }
+        match is_long {
+            true => self.found.listed.contains_key(&relationship),
+            false => members.any(|it| self.found.is_taken(it)),
+        }
+    }
+
     fn follow_needs(&mut self, object: Instance<'_>) {
         let relations = Relations::of(object);
         for needed in object.relating(&relations.typing).chain(object.features()) {
             self.raise(needed.index, state::WHOLE);
         }
+        if object.needs_parts() {
+            self.raise(object.index, state::WHOLE);
+        }
         let mut needed = Vec::from_iter(object.relating(&relations.mirroring));
+        needed.extend(object.groups());
         if self.reach.parents {
             needed.extend(object.parents());
             needed.extend(object.relating(&relations.declaration));
@@ -282,8 +352,7 @@ impl<'m, 'f> Search<'m, 'f> {
         }
         if state == state::CHOSEN {
             parts.extend(object.contents());
-            let groupings = object.inverse("IsGroupedBy").into_iter().flatten();
-            parts.extend(groupings.flat_map(|grouping| grouping.targets("RelatedObjects")));
+            parts.extend(object.members());
         }
         parts
             .into_iter()
@@ -315,7 +384,12 @@ impl<'m, 'f> Search<'m, 'f> {
         self.take(instance.index);
         if self.found.role(instance.index).kind == Kind::Relationship {
             for end in instance.references() {
-                self.take(end.index);
+                // An element that an import has brought is not completed by a later one.
+                let is_whole = !self.reach.parents && end.is_a("IfcElement");
+                self.raise(
+                    end.index,
+                    if is_whole { state::WHOLE } else { state::TAKEN },
+                );
             }
         }
     }
@@ -343,6 +417,33 @@ impl<'m> Closure<'m> {
             .map(|index| self.model.at(index))
     }
 
+    /// How many items the field has, if it is a list.
+    fn list_length(&self, index: u32, key: u8) -> usize {
+        match self.model.attribute_at(index, key.into()).item() {
+            Item::List(items) => items.len(),
+            _ => 0,
+        }
+    }
+
+    /// Whether twins count in the list that an instance describes.
+    ///
+    /// A twin is as its own model has it, so no list gives it more sets or materials, or another
+    /// place or type. But a new system has it as a member, and serves it.
+    fn lists_twins(&self, index: u32) -> bool {
+        let instance = self.model.at(index);
+        let relation = Relation::of(self.model.tables, instance.entity_id());
+        let relating = relation.and_then(|it| instance.value(it.relating.into()).as_instance());
+        relating
+            .is_some_and(|it| self.role(it.index).kind == Kind::Object && self.is_taken(it.index))
+            && !is_hierarchical(instance)
+    }
+
+    /// The relationships of taken objects that are not taken themselves.
+    pub fn left_behind(&self) -> impl Iterator<Item = Instance<'m>> {
+        let passed = self.passed.iter().filter(|index| !self.is_taken(**index));
+        passed.map(|index| self.model.at(*index))
+    }
+
     /// The index of a member's copy.
     pub fn place_of(&self, index: u32) -> Option<u32> {
         self.members.binary_search(&index).ok().map(|at| at as u32)
@@ -353,11 +454,8 @@ impl<'m> Closure<'m> {
         let model = self.model;
         let placement = model.tables.find_entity("IfcObjectPlacement");
         let is_orphan = |index: u32| {
-            let sources = model.referrers().of(index).map(|(source, _)| source);
-            let mut products = sources
-                .filter(|it| self.role(*it).kind == Kind::Object)
-                .peekable();
-            products.peek().is_some() && !products.any(|product| self.is_taken(product))
+            let products = model.sifted_referrers(index, OWNERS);
+            !products.is_empty() && !products.iter().any(|(product, _)| self.is_taken(*product))
         };
         let members = (0..).zip(self.members.iter().copied());
         members
@@ -377,6 +475,24 @@ impl Choice for Closure<'_> {
         self.state(index) == state::TWIN
     }
 
+    fn few_kept(&self, source: u32, key: u8) -> Option<&[u32]> {
+        /// Where more than one in this many are kept, the list is searched, and keeps its order.
+        const FEW: usize = 8;
+        let members = self.listed.get(&source)?;
+        let tables = self.model.tables;
+        let is_set = || {
+            let ty = tables
+                .attribute(self.model.entity_at(source), key.into())
+                .ty;
+            tables.aggregate(ty).is_some_and(|row| !row.is_ordered())
+        };
+        let applies = self.role(source).subject == Some(key)
+            && members.len() * FEW < self.list_length(source, key)
+            && is_set()
+            && (self.twins.is_empty() || !self.lists_twins(source));
+        applies.then_some(members)
+    }
+
     fn keeps(&self, source: u32, key: u8, target: u32) -> bool {
         match self.state(target) {
             state::ABSENT => false,
@@ -384,7 +500,9 @@ impl Choice for Closure<'_> {
                 let value = self.model.attribute_at(source, key.into()).item();
                 let is_listed =
                     self.role(source).subject == Some(key) && matches!(value, Item::List(_));
-                key < key::INVERSE && !(is_listed && self.model.describes(source, key))
+                let is_cut =
+                    is_listed && self.model.describes(source, key) && !self.lists_twins(source);
+                key < key::INVERSE && !is_cut
             }
             _ => true,
         }

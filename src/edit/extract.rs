@@ -1,12 +1,21 @@
 //! Some objects as a model of their own.
 
-use super::closure::{Reach, Search};
+use super::closure::{Closure, Reach, Search};
+use super::left_behind;
 use super::roles::Kind;
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::document::{Document, FragmentPlace};
+use crate::model::warning::Warnings;
 use crate::model::{Id, Instance, Model};
 use crate::query::units::Units;
 use foldhash::{HashMap, HashSet};
+
+/// What a part of a model is to have.
+pub(super) struct Excerpt<'m> {
+    pub closure: Closure<'m>,
+    /// By their places among the document's.
+    pub fragments: HashSet<usize>,
+}
 
 impl Model {
     /// A new model of these objects or types, which is valid on its own if they were.
@@ -14,7 +23,9 @@ impl Model {
     /// Each comes with its parts, ports and openings, a spatial element with all that is in it, and
     /// a group with its members. So does all that they need: geometry, styles, types, properties,
     /// materials, classifications, the wholes and spatial elements above them, units and contexts.
-    /// A relationship between objects comes if both ends are there.
+    /// So does each system, zone and group that has one of them as a member, with just those members.
+    /// Another relationship between objects comes if both ends are there, and the new model's
+    /// [`warnings`](Self::warnings) count those that do not.
     ///
     /// GlobalIds, ids in the file and positions in the world stay as they are. The new model has
     /// [`Id`]s of its own.
@@ -48,20 +59,56 @@ impl Model {
     }
 
     fn extract_objects(&self, objects: &[Instance<'_>]) -> Result<Self> {
+        let choose =
+            |search: &mut Search<'_, '_>| objects.iter().for_each(|it| search.choose(it.index));
+        let excerpt = self.excerpt(&choose, HashSet::default());
+        let mut warnings = Warnings::default();
+        left_behind::note(excerpt.closure.left_behind(), &mut warnings);
+        let mut part = self.model_of(&excerpt)?;
+        part.warnings = warnings.0;
+        Ok(part)
+    }
+
+    /// What `choose` asks for, and these of the fragments that were kept as text, with all that they need.
+    pub(super) fn excerpt(
+        &self,
+        choose: &dyn Fn(&mut Search<'_, '_>),
+        mut fragments: HashSet<usize>,
+    ) -> Excerpt<'_> {
         let reach = Reach {
             parents: true,
             whole_contexts: true,
         };
         let mut no_twins = |_: Instance<'_>| None;
         let mut search = Search::new(self, reach, &mut no_twins);
-        objects
-            .iter()
-            .for_each(|object| search.choose(object.index));
+        choose(&mut search);
         self.take_contexts(&mut search);
-        let document = self.document_for(&mut search);
+        self.take_fragments(&mut search, &mut fragments);
         let closure = search.finish();
-        let mut part = self.subset(&closure, document);
-        part.dissolve_placements(&closure.orphaned_placements())?;
+        Excerpt { closure, fragments }
+    }
+
+    pub(super) fn model_of(&self, excerpt: &Excerpt<'_>) -> Result<Self> {
+        let kept = self
+            .document
+            .kept
+            .iter()
+            .enumerate()
+            .filter(|(at, fragment)| {
+                matches!(
+                    fragment.place,
+                    FragmentPlace::Header | FragmentPlace::RootAttributes
+                ) || excerpt.fragments.contains(at)
+            });
+        let document = Document {
+            kept: kept.map(|(_, fragment)| fragment.clone()).collect(),
+            format: None,
+            archive: None,
+            root_element: None,
+            ..self.document.clone()
+        };
+        let mut part = self.subset(&excerpt.closure, document);
+        part.dissolve_placements(&excerpt.closure.orphaned_placements())?;
         Ok(part)
     }
 
@@ -81,36 +128,23 @@ impl Model {
             .for_each(|context| search.take(context.index));
     }
 
-    /// The header, and the instances that were kept as text and that the objects refer to.
-    fn document_for(&self, search: &mut Search<'_, '_>) -> Document {
+    /// Adds to `wanted` the instances that were kept as text and that the objects refer to.
+    fn take_fragments(&self, search: &mut Search<'_, '_>, wanted: &mut HashSet<usize>) {
         let fragments = &self.document.kept;
         let mut by_id = HashMap::default();
         for (at, fragment) in fragments.iter().enumerate() {
             by_id.extend(fragment.defined_ids().into_iter().map(|id| (id, at)));
         }
-        let mut wanted = HashSet::default();
+        let mut new = Vec::from_iter(wanted.iter().copied());
         loop {
-            let missing = search.run().missing_ids.iter();
-            let found = missing.filter_map(|id| by_id.get(id).copied());
-            let new = Vec::from_iter(found.filter(|at| wanted.insert(*at)));
-            if new.is_empty() {
-                break;
-            }
             let mentioned = new.into_iter().flat_map(|at| fragments[at].mentioned_ids());
             mentioned.for_each(|id| search.mention(id));
-        }
-        let kept = fragments.iter().enumerate().filter(|(at, fragment)| {
-            matches!(
-                fragment.place,
-                FragmentPlace::Header | FragmentPlace::RootAttributes
-            ) || wanted.contains(at)
-        });
-        Document {
-            kept: kept.map(|(_, fragment)| fragment.clone()).collect(),
-            format: None,
-            archive: None,
-            root_element: None,
-            ..self.document.clone()
+            let missing = search.run().missing_ids.iter();
+            let found = missing.filter_map(|id| by_id.get(id).copied());
+            new = found.filter(|at| wanted.insert(*at)).collect();
+            if new.is_empty() {
+                return;
+            }
         }
     }
 }

@@ -25,6 +25,7 @@ mod extract;
 mod from_si;
 mod georeferencing;
 mod import;
+mod left_behind;
 mod new_property;
 mod placements;
 mod ports;

@@ -96,7 +96,39 @@ impl Model {
     }
 }
 
+/// Whether the relationship gives an object something of which it has only one: a place, a whole,
+/// a type or a library.
+pub(super) fn is_hierarchical(relationship: Instance<'_>) -> bool {
+    let all = Relations::of(relationship);
+    let kinds = [
+        &all.containment,
+        &all.aggregation,
+        &all.nesting,
+        &all.typing,
+        &all.declaration,
+    ];
+    kinds
+        .into_iter()
+        .flatten()
+        .any(|it| relationship.is_of(it.entity))
+}
+
 impl Instance<'_> {
+    /// Whether it is a spatial element or a group, which is more than what is in it.
+    pub(super) fn is_collection(self) -> bool {
+        let kinds = [
+            "IfcGroup",
+            "IfcSpatialElement",
+            "IfcSpatialStructureElement",
+        ];
+        kinds.iter().any(|kind| self.is_a(kind))
+    }
+
+    /// Whether a rule demands that it has parts.
+    pub(super) fn needs_parts(self) -> bool {
+        self.entity().name().ends_with("ElementedCase")
+    }
+
     /// Its parts and ports.
     pub(super) fn components(self) -> Vec<Self> {
         without_repeats([self.parts(), self.ports()].concat())

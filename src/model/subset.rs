@@ -15,6 +15,9 @@ pub(crate) trait Choice {
     /// Whether the copy of this member is to have no fields at all.
     fn is_hollow(&self, index: u32) -> bool;
 
+    /// The references that stay in this field of `source`, if they are known without a search of it.
+    fn few_kept(&self, source: u32, key: u8) -> Option<&[u32]>;
+
     /// Whether a reference in this field of `source` stays. Only one to a member may.
     fn keeps(&self, source: u32, key: u8, target: u32) -> bool;
 }
@@ -29,8 +32,11 @@ impl Model {
         }
         let mut store = Store {
             slots: Vec::with_capacity(choice.members().len()),
-            ..self.store.without_instances()
+            next_number: self.store.next_number,
+            large_numbers: self.store.large_numbers.clone(),
+            ..Store::default()
         };
+        let mut has_dangling = false;
         let mut fields = Encoder::default();
         for (place, &index) in (0..).zip(choice.members()) {
             let Slot {
@@ -44,6 +50,15 @@ impl Model {
                 flags = flag::ANONYMOUS;
             } else {
                 for (key, value) in self.store.record(index) {
+                    if let Some(kept) = choice.few_kept(index, key) {
+                        fields.key(key);
+                        let list = fields.open_list();
+                        kept.iter()
+                            .for_each(|it| fields.reference(places[*it as usize]));
+                        fields.close_list(list, kept.len() as u32);
+                        continue;
+                    }
+                    has_dangling |= !self.store.names.is_empty() && value.has_dangling();
                     let keeps = |target| choice.keeps(index, key, target);
                     if copy_field(key, value, keeps, &places, &mut fields) {
                         self.unset_if_emptied(index, key, &mut fields);
@@ -52,6 +67,11 @@ impl Model {
             }
             store.slots.push(Slot::new(entity, number, flags, 0));
             store.set_record(place, fields.since(0));
+        }
+        // There may be a name for every instance, but only a dangling reference needs them.
+        if has_dangling || !self.store.kept_ids.is_empty() {
+            store.names.clone_from(&self.store.names);
+            store.kept_ids.clone_from(&self.store.kept_ids);
         }
         Self::assemble(self.tables, store, document, Vec::new())
     }

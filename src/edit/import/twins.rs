@@ -1,5 +1,6 @@
 //! Which instance of the target stands for one of the source, so that it need not be copied.
 
+use crate::edit::closure::OWNERS;
 use crate::edit::roles::Kind;
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::{Instance, Model, Value};
@@ -82,10 +83,7 @@ impl<'t> Twins<'t> {
     fn through_owner(&self, instance: Instance<'_>) -> Option<Instance<'t>> {
         let model = instance.model;
         let mut twins = Vec::new();
-        for (owner, key) in model.referrers().of(instance.index) {
-            if model.role(owner).kind != Kind::Object {
-                continue;
-            }
+        for (owner, key) in model.sifted_referrers(instance.index, OWNERS) {
             let owner = model.at(owner);
             let (attribute, _) = owner.attributes().nth(key.into())?;
             let theirs = owner.targets(attribute.name());
