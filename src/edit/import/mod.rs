@@ -2,26 +2,28 @@
 //!
 //! The object's [closure](super::closure) is first copied into a model of its own, the *stage*, in
 //! which each instance that the target has already is a hollow stand-in. The stage can be changed
-//! freely: `translate` gives it the target's addendum, and `rescale` the target's units. Only then
+//! freely: `translate` gives it the target's addendum, `rescale` its units, and `shift` its coordinates. Only then
 //! can `twins` tell which materials and styles the target has too. `graft` adds what is left, and
 //! `strays` joins it to what came before.
 
-mod graft;
-mod parameters;
-mod rescale;
+pub(super) mod graft;
 mod strays;
-mod translate;
-mod twins;
+pub(super) mod translate;
+pub(super) mod twins;
 
 use super::closure::{Closure, Reach, Search};
+use super::left_behind;
+use super::rescale::Rescaler;
+use super::shift::{self, Anchor};
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::document::Document;
 use crate::model::subset::Choice;
+use crate::model::warning::{Warning, WarningKind, Warnings};
 use crate::model::{Id, Instance, Model};
+use crate::query::placement::Frame;
 use crate::query::units::{Scope, Units};
 use crate::text::Quoted;
 use foldhash::HashMap;
-use rescale::Rescaler;
 use strays::Stray;
 use twins::Twins;
 
@@ -43,11 +45,17 @@ impl Model {
     /// is in that, and placed relative to it. Otherwise it has the world position that it had, and is in
     /// no place until you [`contain`](Self::contain) it.
     ///
-    /// Numbers are converted to this model's units. A model without a project gets the source's.
+    /// Its systems, zones and groups come too, with the members that are here. A storey or a group that
+    /// is here already is given what it lacks.
+    ///
+    /// Numbers are converted to this model's units. If both models are [on the map](Self::georeference),
+    /// the copy stays at its spot there. A model without a project gets the source's.
+    ///
+    /// What was assumed or left behind is added to this model's [`warnings`](Self::warnings).
     ///
     /// # Errors
-    /// If the models are of different releases, a number cannot be converted, or a reference
-    /// leads nowhere.
+    /// If the models are of different releases or in different coordinate reference systems, a number
+    /// cannot be converted, or a reference leads nowhere.
     ///
     /// ```
     /// use ifcxml::{LengthUnit, Model, Release};
@@ -63,17 +71,34 @@ impl Model {
     /// # Ok::<(), ifcxml::Error>(())
     /// ```
     pub fn import(&mut self, source: &Self, object: impl Into<Id>) -> Result<Id> {
+        let (copy, new) = self.import_with_warnings(source, object)?;
+        let mut warnings = Warnings(std::mem::take(&mut self.warnings));
+        warnings.append(Warnings(new));
+        self.warnings = warnings.0;
+        Ok(copy)
+    }
+
+    /// As [`import`](Self::import), but gives this call's warnings, and does not keep them.
+    ///
+    /// # Errors
+    /// As `import`.
+    pub fn import_with_warnings(
+        &mut self,
+        source: &Self,
+        object: impl Into<Id>,
+    ) -> Result<(Id, Vec<Warning>)> {
         let object = source.object(object.into())?;
         for model in [source, &*self] {
             model.refuse_if_partial(format_args!("import {object}"))?;
         }
-        let imported = self.import_object(object);
+        let mut warnings = Warnings::default();
+        let imported = self.import_object(object, &mut warnings);
         let index =
             imported.map_err(|error| error.prefixed(format_args!("cannot import {object}")))?;
-        Ok(self.at(index).id())
+        Ok((self.at(index).id(), warnings.0))
     }
 
-    fn import_object(&mut self, object: Instance<'_>) -> Result<u32> {
+    fn import_object(&mut self, object: Instance<'_>, warnings: &mut Warnings) -> Result<u32> {
         let theirs = object.model.release();
         if theirs.schema_name() != self.release().schema_name() {
             let message = format!("it is of {theirs}, and this model is {}", self.release());
@@ -87,13 +112,16 @@ impl Model {
         let twins = Twins::new(self);
         if let Some(present) = twins.by_identity(object) {
             twins.check_kind(object, present)?;
-            return Ok(present);
+            if !object.is_collection() {
+                note_if_repeated(object, warnings);
+                return Ok(present);
+            }
         }
         let reach = Reach {
             parents: false,
             whole_contexts: twins.context.is_none(),
         };
-        let stage = self.stage(object, reach, &twins)?;
+        let stage = self.stage(object, reach, &twins, warnings)?;
         let mut find_twin = |instance: Instance<'_>| twins.by_content(instance, &stage.twins);
         let mut search = Search::new(&stage.model, reach, &mut find_twin);
         search.choose(stage.root);
@@ -117,7 +145,13 @@ impl Model {
         Ok(root)
     }
 
-    fn stage(&self, object: Instance<'_>, reach: Reach, twins: &Twins<'_>) -> Result<Stage> {
+    fn stage(
+        &self,
+        object: Instance<'_>,
+        reach: Reach,
+        twins: &Twins<'_>,
+        warnings: &mut Warnings,
+    ) -> Result<Stage> {
         let source = object.model;
         let units = Units::new(source);
         let mut find_twin = |instance: Instance<'_>| twins.by_identity(instance);
@@ -132,10 +166,13 @@ impl Model {
             search.take(unit.index);
         }
         let closure = search.finish();
-        for (index, twin) in &closure.twins {
-            twins.check_kind(source.at(*index), *twin)?;
+        for index in closure.members() {
+            if let Some(twin) = closure.twins.get(index) {
+                twins.check_kind(source.at(*index), *twin)?;
+                note_if_repeated(source.at(*index), warnings);
+            }
         }
-        refuse_loose_ids(source, &closure)?;
+        left_behind::note(closure.left_behind(), warnings);
 
         // Messages spell an id as the source does.
         let document = Document {
@@ -144,11 +181,20 @@ impl Model {
         };
         let place = |index| closure.place_of(index).unwrap_or_default();
         let mut model = source.subset(&closure, document);
+        refuse_loose_ids(&model)?;
         model.dissolve_placements(&closure.orphaned_placements())?;
         if twins.context.is_some() {
             let ours = Units::new(self);
-            Rescaler::new((&units, &scope), &ours, &|unit| closure.place_of(unit))
-                .run(&mut model)?;
+            Rescaler::between((&units, &scope), &ours, &|unit| closure.place_of(unit)).run(
+                &mut model,
+                &|_| true,
+                warnings,
+            )?;
+            let has_placements = model.population_of("IfcObjectPlacement").next().is_some();
+            if has_placements && let Some(shift) = shift::between(source, self, warnings)? {
+                let moves = self.moves_on_stage(&model, source, &closure, shift)?;
+                model.move_placements(moves)?;
+            }
         }
         if model.release() != self.release() {
             model = translate::translate(&model, self.release())?;
@@ -163,6 +209,49 @@ impl Model {
                 .map(|(index, twin)| (place(*index), *twin))
                 .collect(),
         })
+    }
+}
+
+impl Model {
+    /// How each placement on the stage must move in order to stay at its spot on the map.
+    fn moves_on_stage(
+        &self,
+        stage: &Self,
+        source: &Self,
+        closure: &Closure<'_>,
+        shift: Frame,
+    ) -> Result<Vec<(u32, Frame)>> {
+        let factor = source.metres_per_unit()? / self.metres_per_unit()?;
+        let original = |copy: Instance<'_>| closure.members()[copy.index as usize];
+        let movement = |placement| match Anchor::of(placement)? {
+            _ if !closure.is_taken(original(placement)) => None,
+            Anchor::World => Some(shift),
+            Anchor::Placement(above) => {
+                let twin = self.at(*closure.twins.get(&original(above))?);
+                let theirs = Frame::in_world(source.at(original(above))).ok()?;
+                Some(
+                    Frame::in_world(twin)
+                        .ok()?
+                        .inverse()
+                        .carry(shift.carry(theirs.scaled(factor))),
+                )
+            }
+        };
+        let placements = stage.population_of("IfcObjectPlacement");
+        Ok(placements
+            .filter_map(|it| Some((it.index, movement(it)?)))
+            .collect())
+    }
+}
+
+/// For an object of the source that is taken to be one that is here.
+fn note_if_repeated(object: Instance<'_>, warnings: &mut Warnings) {
+    if let Some(global_id) = object
+        .global_id()
+        .filter(|it| object.model.repeats_global_id(it))
+    {
+        let detail = format!("{object} has {global_id}, which is here already");
+        warnings.note(WarningKind::NotImported, detail);
     }
 }
 
@@ -182,13 +271,9 @@ fn scope_of<'m>(closure: &Closure<'m>, units: &Units<'m>) -> Scope<'static> {
 }
 
 /// Other content that was not understood is copied as it stands.
-fn refuse_loose_ids(source: &Model, closure: &Closure<'_>) -> Result<()> {
-    let members = closure
-        .members()
-        .iter()
-        .filter(|index| closure.is_taken(**index));
-    for instance in members.map(|index| source.at(*index)) {
-        if let Some(id) = source.first_loose_id(instance.index) {
+fn refuse_loose_ids(stage: &Model) -> Result<()> {
+    for instance in stage.instances() {
+        if let Some(id) = stage.first_loose_id(instance.index) {
             let message = format!(
                 "{instance} names the id {}, which is missing or is in content that was not understood; \
                  mend that in the source, with set_attribute or unset",

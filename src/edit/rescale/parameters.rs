@@ -30,7 +30,8 @@ impl Parameter {
         let name = instance.entity().name();
         let curve = instance
             .target("BasisCurve")
-            .or_else(|| instance.target("Directrix"));
+            .or_else(|| instance.target("Directrix"))
+            .or_else(|| instance.target("ParentCurve"));
         match curve {
             Some(curve) => Self::along(curve),
             None if UNITLESS.iter().any(|stem| name.starts_with(stem)) => Self::Pure,
