@@ -1,10 +1,10 @@
 //! `ifcxml convert`
 
-use super::input::Input;
+use super::input::{Input, one_of};
 use super::output::Output;
 use super::status::Status;
 use super::terminal;
-use ifcxml::{Release, Result};
+use ifcxml::{LengthUnit, Release, Result};
 use std::path::PathBuf;
 
 /// Convert a model between ifcXML, STEP, JSON and ifcZIP, losing nothing
@@ -13,6 +13,7 @@ use std::path::PathBuf;
   ifcxml convert model.ifcxml model.ifc
   ifcxml convert model.ifc model.ifczip --to xml
   ifcxml convert old.ifcxml new.ifc --migrate IFC4
+  ifcxml convert feet.ifc metric.ifc --length-unit mm
   cat model.ifcxml | ifcxml convert - - --to json")]
 pub struct Convert {
     /// The model, in any format; - is standard input
@@ -24,6 +25,9 @@ pub struct Convert {
     /// Migrate the model up to this release, IFC4 or IFC4X3, and list what changed
     #[arg(long, value_name = "RELEASE")]
     migrate: Option<Release>,
+    /// Convert every length to this unit; sizes, positions and all else stay as they are
+    #[arg(long, value_name = "UNIT", value_parser = one_of::<LengthUnit>(&["mm", "cm", "m", "in", "ft"]))]
+    length_unit: Option<LengthUnit>,
     #[command(flatten)]
     output: Output,
     #[command(flatten)]
@@ -37,6 +41,10 @@ impl Convert {
             let (migrated, changes) = model.migrate(release, self.output.policy(&self.input))?;
             terminal::warnings(&self.source, &changes);
             model = migrated;
+        }
+        if let Some(unit) = self.length_unit {
+            self.input
+                .admit(&self.source, &model.convert_length_unit(unit)?)?;
         }
         self.output.save(&model, &self.target, &self.input)?;
         Ok(Status::Done)

@@ -2,7 +2,7 @@
 
 use super::terminal;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use ifcxml::{Limits, Model, Policy, ReadOptions, Release, Result};
+use ifcxml::{Limits, Model, Outcome, Policy, ReadOptions, Release, Result, Warning};
 use std::error::Error;
 use std::ffi::OsString;
 use std::io;
@@ -96,6 +96,22 @@ impl Input {
     /// Opens the model without its geometry, unless `--strict` asks that every fault be found.
     pub fn open_data(&self, path: &Path) -> Result<Model> {
         open(path, &self.options().geometry(self.strict))
+    }
+
+    /// Prints the warnings of a change to the model from `path`. With `--strict`, any but a notice is an error.
+    pub fn admit(&self, path: &Path, warnings: &[Warning]) -> Result<()> {
+        terminal::warnings(path, warnings);
+        if self.strict
+            && warnings
+                .iter()
+                .any(|it| it.kind().outcome() != Outcome::Notice)
+        {
+            return Err(std::io::Error::other(
+                "--strict refuses the warnings above, so nothing was written",
+            )
+            .into());
+        }
+        Ok(())
     }
 
     /// Opens the model and prints its warnings.

@@ -26,6 +26,7 @@ mod from_si;
 mod georeferencing;
 mod import;
 mod left_behind;
+mod length_unit;
 mod new_property;
 mod placements;
 mod ports;

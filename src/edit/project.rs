@@ -5,7 +5,7 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::model::{Id, Model};
 use crate::query::placement::Frame;
 
-/// The unit of a new project's lengths. It parses from its symbol.
+/// The unit of a project's lengths. It parses from its symbol.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, strum::EnumString)]
 #[non_exhaustive]
 pub enum LengthUnit {
@@ -24,6 +24,18 @@ pub enum LengthUnit {
     /// 0.0254 m
     #[strum(serialize = "in")]
     Inch,
+}
+
+impl LengthUnit {
+    pub(super) fn metres(self) -> f64 {
+        match self {
+            Self::Metre => 1.0,
+            Self::Centimetre => 0.01,
+            Self::Millimetre => 0.001,
+            Self::Foot => 0.3048,
+            Self::Inch => 0.0254,
+        }
+    }
 }
 
 /// The other units, each of which is the coherent one of SI.
@@ -68,13 +80,7 @@ impl Model {
     }
 
     fn make_units(&mut self, lengths: LengthUnit) -> Result<NewValue> {
-        let mut units = vec![match lengths {
-            LengthUnit::Metre => self.make_metre(None)?,
-            LengthUnit::Centimetre => self.make_metre(Some("CENTI"))?,
-            LengthUnit::Millimetre => self.make_metre(Some("MILLI"))?,
-            LengthUnit::Foot => self.make_length_unit("foot", 0.3048)?,
-            LengthUnit::Inch => self.make_length_unit("inch", 0.0254)?,
-        }];
+        let mut units = vec![NewValue::at(self.make_length_unit(lengths)?)];
         for kind in SI_UNITS {
             units.push(NewValue::at(self.make_coherent_unit(kind)?));
         }
@@ -82,12 +88,21 @@ impl Model {
             .map(NewValue::at)
     }
 
-    fn make_metre(&mut self, prefix: Option<&str>) -> Result<NewValue> {
-        self.make_si_unit("LENGTHUNIT", prefix, "METRE")
-            .map(NewValue::at)
+    pub(super) fn make_length_unit(&mut self, unit: LengthUnit) -> Result<u32> {
+        match unit {
+            LengthUnit::Metre => self.make_metre(None),
+            LengthUnit::Centimetre => self.make_metre(Some("CENTI")),
+            LengthUnit::Millimetre => self.make_metre(Some("MILLI")),
+            LengthUnit::Foot => self.make_converted_unit("foot", unit.metres()),
+            LengthUnit::Inch => self.make_converted_unit("inch", unit.metres()),
+        }
     }
 
-    fn make_length_unit(&mut self, name: &str, metres: f64) -> Result<NewValue> {
+    fn make_metre(&mut self, prefix: Option<&str>) -> Result<u32> {
+        self.make_si_unit("LENGTHUNIT", prefix, "METRE")
+    }
+
+    fn make_converted_unit(&mut self, name: &str, metres: f64) -> Result<u32> {
         let exponents = self.release().entity_or_error("IfcDimensionalExponents")?;
         let exponents = exponents.attributes().map(|exponent| {
             let is_length = exponent.name() == "LengthExponent";
@@ -99,7 +114,7 @@ impl Model {
                 "ValueComponent",
                 NewValue::typed("IfcLengthMeasure", metres),
             ),
-            ("UnitComponent", self.make_metre(None)?),
+            ("UnitComponent", NewValue::at(self.make_metre(None)?)),
         ];
         let attributes = [
             ("Dimensions", NewValue::at(dimensions)),
@@ -111,7 +126,6 @@ impl Model {
             ),
         ];
         self.make("IfcConversionBasedUnit", &attributes)
-            .map(NewValue::at)
     }
 
     fn make_context(&mut self) -> Result<NewValue> {

@@ -12,9 +12,9 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::model::encoder::Encoder;
 use crate::model::number::tidied;
 use crate::model::revise::{Found, Revision};
-use crate::model::tape::Item;
+use crate::model::tape::{Item, Stored};
 use crate::model::warning::{WarningKind, Warnings};
-use crate::model::{Instance, Model};
+use crate::model::{Instance, Model, Value};
 use crate::query::units::{Scale, Scope, Units, unit_kind};
 use crate::schema::Release;
 use crate::schema::release::PerRelease;
@@ -78,6 +78,24 @@ impl<'r> Rescaler<'r> {
             ..Conversion::default()
         };
         Self::new(Box::new(conversion_of), &Some)
+    }
+
+    /// Whether the instance has a length that another unit would change.
+    pub fn has_length(instance: Instance<'_>) -> bool {
+        let numeric = numeric_attributes(instance.model.tables)[instance.entity_id().index()];
+        let change = Self::of_lengths(Scale::TEN).plan(instance, numeric);
+        match change {
+            Ok(Some(Change::Fields(fields))) => {
+                let old = instance.model.record_at(instance.index).attributes();
+                let value = |(_, stored): (usize, Stored<'_>)| {
+                    Value::new(instance.model, stored.item()).content()
+                };
+                !old.map(value)
+                    .eq(fields.record_at(0).attributes().map(value))
+            }
+            Ok(_) => false,
+            Err(_) => true,
+        }
     }
 
     /// Whether no number of any type would change, or draw a warning.

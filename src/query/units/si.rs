@@ -36,6 +36,10 @@ impl Scale {
         power: 0,
         shift: 0.0,
     };
+    pub const TEN: Self = Self {
+        power: 1,
+        ..Self::ONE
+    };
 
     /// `None` for money, a context-dependent unit, or one whose definition is faulty.
     pub fn of(unit: Instance<'_>) -> Option<Self> {
