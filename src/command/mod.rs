@@ -20,6 +20,7 @@ mod output;
 mod progress;
 mod selection;
 mod show;
+mod split;
 mod status;
 mod terminal;
 mod tree;
@@ -56,6 +57,7 @@ enum Command {
     Diff(diff::Diff),
     Export(export::Export),
     Extract(extract::Extract),
+    Split(split::Split),
     Describe(describe::Describe),
     Completions(completions::Completions),
 }
@@ -82,7 +84,7 @@ pub fn run(arguments: Vec<OsString>) -> u8 {
     if has_reports
         || matches!(
             command,
-            Command::Convert(_) | Command::Export(_) | Command::Extract(_)
+            Command::Convert(_) | Command::Export(_) | Command::Extract(_) | Command::Split(_)
         )
     {
         clean_up_on_interrupt();
@@ -93,6 +95,7 @@ pub fn run(arguments: Vec<OsString>) -> u8 {
         Command::Tree(command) => command.run(),
         Command::Show(command) => command.run(),
         Command::Extract(command) => command.run(),
+        Command::Split(command) => command.run(),
         Command::Validate(command) => command.run(),
         Command::Diff(command) => command.run(),
         Command::Export(command) => command.run(),

@@ -10,7 +10,7 @@ use std::path::Path;
 pub struct Output {
     /// Write this format whatever the extension; for an ifcZIP, the format inside
     #[arg(long, value_name = "FORMAT", value_parser = one_of::<Format>(&["xml", "step", "json"]))]
-    to: Option<Format>,
+    pub to: Option<Format>,
     /// Write ifcXML in this namespace
     #[arg(long, value_name = "URI")]
     namespace: Option<String>,
@@ -28,8 +28,8 @@ impl Output {
         }
     }
 
-    /// Writes the model and prints the warnings. `input` says whether those are allowed.
-    pub fn save(&self, model: &Model, target: &Path, input: &Input) -> Result<()> {
+    /// `input` says whether warnings are allowed.
+    pub fn options(&self, input: &Input) -> WriteOptions {
         let mut options = WriteOptions::new().policy(self.policy(input));
         if let Some(format) = self.to {
             options = options.format(format);
@@ -37,6 +37,12 @@ impl Output {
         if let Some(uri) = &self.namespace {
             options = options.namespace(uri);
         }
+        options
+    }
+
+    /// Writes the model and prints the warnings.
+    pub fn save(&self, model: &Model, target: &Path, input: &Input) -> Result<()> {
+        let options = self.options(input);
         let warnings = if is_standard_stream(target) {
             // A refusal must leave no output, and a stream cannot be taken back.
             model.write(std::io::sink(), &options)?;

@@ -41,10 +41,12 @@ mod serialized;
 mod set_structs;
 mod shift;
 mod si_units;
+mod split;
 mod struct_members;
 mod unsharing;
 mod value;
 mod watch;
 
 pub use project::LengthUnit;
+pub use split::Part;
 pub use value::NewValue;
