@@ -16,6 +16,7 @@ mod files;
 mod guard;
 mod info;
 mod input;
+mod merge;
 mod output;
 mod progress;
 mod selection;
@@ -57,6 +58,7 @@ enum Command {
     Diff(diff::Diff),
     Export(export::Export),
     Extract(extract::Extract),
+    Merge(merge::Merge),
     Split(split::Split),
     Describe(describe::Describe),
     Completions(completions::Completions),
@@ -84,7 +86,11 @@ pub fn run(arguments: Vec<OsString>) -> u8 {
     if has_reports
         || matches!(
             command,
-            Command::Convert(_) | Command::Export(_) | Command::Extract(_) | Command::Split(_)
+            Command::Convert(_)
+                | Command::Export(_)
+                | Command::Extract(_)
+                | Command::Merge(_)
+                | Command::Split(_)
         )
     {
         clean_up_on_interrupt();
@@ -95,6 +101,7 @@ pub fn run(arguments: Vec<OsString>) -> u8 {
         Command::Tree(command) => command.run(),
         Command::Show(command) => command.run(),
         Command::Extract(command) => command.run(),
+        Command::Merge(command) => command.run(),
         Command::Split(command) => command.run(),
         Command::Validate(command) => command.run(),
         Command::Diff(command) => command.run(),

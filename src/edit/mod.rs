@@ -27,6 +27,7 @@ mod georeferencing;
 mod import;
 mod left_behind;
 mod length_unit;
+mod merge;
 mod new_property;
 mod placements;
 mod ports;

@@ -108,3 +108,16 @@ impl From<GlobalId> for String {
         id.to_string()
     }
 }
+
+impl GlobalId {
+    /// One that follows from the seed alone, on every run and in every version.
+    pub(crate) fn derived(seed: &str) -> Self {
+        // The constants of the 128-bit FNV-1a hash.
+        const OFFSET: u128 = 0x6c62272e07bb014262b821756295c58d;
+        const PRIME: u128 = 0x0000000001000000000000000000013b;
+        let step = |hash: u128, byte: u8| (hash ^ u128::from(byte)).wrapping_mul(PRIME);
+        // Twice over, so that the seed's last byte reaches the first digits too.
+        let hash = seed.bytes().chain(seed.bytes()).fold(OFFSET, step);
+        Self::from_uuid(uuid::Builder::from_custom_bytes(hash.to_be_bytes()).into_uuid())
+    }
+}

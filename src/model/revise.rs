@@ -2,8 +2,8 @@
 
 use super::Model;
 use super::encoder::Encoder;
-use super::tape::{Annotation, Entry, Item, Stored};
-use crate::schema::tables::TypeId;
+use super::tape::{Annotation, Entry, Item, Stored, Target};
+use crate::schema::tables::{EntityId, TypeId};
 
 /// A value that is about to be copied. Lists are opened, and are not shown themselves.
 #[derive(Clone, Copy)]
@@ -26,6 +26,8 @@ pub(crate) enum Revision {
     Strip,
     // The rest take its place.
     Reference(u32),
+    /// A reference to an id that no instance has.
+    Dangling(Target, EntityId),
     Real(f64),
     Literal(TypeId, u8),
     /// For an `Item::Typed`: the type alone changes.
@@ -115,6 +117,7 @@ impl Copy<'_, '_> {
         match (revision, value.item) {
             (Revision::Drop, _) => return false,
             (Revision::Reference(index), _) => self.out.reference(index),
+            (Revision::Dangling(target, entity), _) => self.out.unlinked(target, entity),
             (Revision::Real(number), _) => self.out.real(number),
             (Revision::Literal(enumeration, literal), _) => self.out.literal(enumeration, literal),
             (_, Item::Typed(own, inner)) => {

@@ -3,9 +3,11 @@
 use super::Model;
 use super::document::Document;
 use super::encoder::{Encoder, redirect_in_place};
+use super::format::Format;
 use super::revise::Revision;
 use super::store::{Slot, Store, flag};
-use super::tape::{Item, Stored};
+use super::tape::{Item, Stored, Target, key};
+use foldhash::HashMap;
 
 /// Which instances to copy, and how much of each.
 pub(crate) trait Choice {
@@ -74,6 +76,72 @@ impl Model {
             store.kept_ids.clone_from(&self.store.kept_ids);
         }
         Self::assemble(self.tables, store, document, Vec::new())
+    }
+
+    /// Adds copies of these instances of another model of the same release, in this order, without
+    /// their file ids. `places` has the index here of each instance that a kept reference leads to.
+    pub(crate) fn append_copies(
+        &mut self,
+        source: &Self,
+        members: &[u32],
+        places: &[u32],
+        keeps: impl Fn(u32, u8, u32) -> bool,
+    ) {
+        self.forget_indices();
+        let mut fields = Encoder::default();
+        let mut missing = HashMap::default();
+        // Only ifcXML gives ids to values.
+        let may_have_ids = source.source_format() != Some(Format::Step);
+        for &index in members {
+            fields.truncate(0);
+            let mut has_dangling = false;
+            let record = source.store.record(index);
+            for (key, value) in record.filter(|(key, _)| *key != key::NAME && *key < key::INVERSE) {
+                has_dangling |= value.has_dangling();
+                if copy_field(
+                    key,
+                    value,
+                    |target| keeps(index, key, target),
+                    places,
+                    &mut fields,
+                ) {
+                    source.unset_if_emptied(index, key, &mut fields);
+                }
+            }
+            if may_have_ids {
+                fields = fields.without_ids();
+            }
+            let copy = self.append(source.store.entity(index), fields.since(0));
+            if source.is_irregular(index) {
+                self.mark_irregular(copy);
+            }
+            if has_dangling {
+                self.renumber_dangling(copy, &mut missing);
+            }
+        }
+    }
+
+    /// The id that a copied reference misses may be that of an instance here, so it gets one that is not.
+    fn renumber_dangling(&mut self, index: u32, missing: &mut HashMap<Target, u32>) {
+        let mut targets = Vec::new();
+        for (_, value) in self.store.record(index) {
+            value.each_reference(|item| {
+                if let Item::Dangling(target, _) = item {
+                    targets.push(target);
+                }
+            });
+        }
+        for target in targets {
+            missing
+                .entry(target)
+                .or_insert_with(|| self.store.fresh_number());
+        }
+        self.revise(index, &mut |found| match found.item {
+            Item::Dangling(target, entity) => {
+                Revision::Dangling(Target::Number(missing[&target]), entity)
+            }
+            _ => Revision::Keep,
+        });
     }
 
     /// Takes the last field off again if it is an optional list with nothing left in it.

@@ -106,10 +106,7 @@ fn fields_of(instance: Instance<'_>, place_of: &dyn Fn(u32, u8, u32) -> Option<u
 
 fn fate(target: &Model, instance: Instance<'_>, twins: &HashMap<u32, u32>) -> Fate {
     if instance.is_a("IfcPresentationLayerAssignment") {
-        let mut layers = target.population_of(instance.entity().name());
-        let namesake =
-            layers.find(|it| it.entity() == instance.entity() && it.name() == instance.name());
-        return namesake.map_or(Fate::Append, |layer| Fate::Merge(layer.index));
+        return namesake_layer(target, instance).map_or(Fate::Append, Fate::Merge);
     }
     let relation = Relation::of(target.tables, instance.entity_id());
     let Some(relation) =
@@ -124,17 +121,9 @@ fn fate(target: &Model, instance: Instance<'_>, twins: &HashMap<u32, u32>) -> Fa
     let is_full =
         |position| twin_at(position).is_some_and(|twin| has_no_room(twin, relation, position));
     let has_list = instance.value(relation.related.into()).as_list().is_some();
-    if let Some(relating) = twin_at(relation.relating).filter(|_| has_list) {
-        let found = target.pointing_at(relating.index, relation.entity, relation.relating);
-        let found = Vec::from_iter(found.map(|index| target.at(index)));
-        let same = found
-            .iter()
-            .find(|it| it.global_id() == instance.global_id());
-        let is_plain = instance.entity().attributes().len() == PLAIN_RELATIONSHIP;
-        let alike = found.iter().find(|it| it.entity() == instance.entity());
-        if let Some(existing) = same.or(alike.filter(|_| is_plain || is_full(relation.relating))) {
-            return Fate::Merge(existing.index);
-        }
+    let relating = twin_at(relation.relating).filter(|_| has_list);
+    if let Some(existing) = relating.and_then(|it| host_for(instance, relation, it)) {
+        return Fate::Merge(existing);
     }
     match is_full(relation.relating) || is_full(relation.related) {
         true => Fate::Skip,
@@ -142,8 +131,37 @@ fn fate(target: &Model, instance: Instance<'_>, twins: &HashMap<u32, u32>) -> Fa
     }
 }
 
+pub(in crate::edit) fn namesake_layer(target: &Model, layer: Instance<'_>) -> Option<u32> {
+    let mut layers = target.population_of(layer.entity().name());
+    let namesake = layers.find(|it| it.entity() == layer.entity() && it.name() == layer.name());
+    namesake.map(|it| it.index)
+}
+
+/// The relationship of `relating`, which is in the target, that is to take the members of a new one.
+pub(in crate::edit) fn host_for(
+    new: Instance<'_>,
+    relation: Relation,
+    relating: Instance<'_>,
+) -> Option<u32> {
+    let target = relating.model;
+    let is_its = |it: &Instance<'_>| {
+        it.entity_id() == relation.entity
+            && it.value(relation.relating.into()).as_instance() == Some(relating)
+    };
+    let same = new.global_id().and_then(|id| target.by_global_id(id));
+    let alike = || {
+        let mut found = target.pointing_at(relating.index, relation.entity, relation.relating);
+        found.find(|it| target.entity_at(*it) == relation.entity)
+    };
+    let is_plain = new.entity().attributes().len() == PLAIN_RELATIONSHIP;
+    let must_share = || is_plain || has_no_room(relating, relation, relation.relating);
+    same.filter(is_its)
+        .map(|it| it.index)
+        .or_else(|| alike().filter(|_| must_share()))
+}
+
 /// Whether one more relationship with this instance at that end would be too many for it.
-fn has_no_room(instance: Instance<'_>, relation: Relation, end: u8) -> bool {
+pub(in crate::edit) fn has_no_room(instance: Instance<'_>, relation: Relation, end: u8) -> bool {
     let model = instance.model;
     model
         .tables
@@ -169,6 +187,14 @@ fn renaming(target: &Model, instance: Instance<'_>) -> Result<Option<(&'static s
     {
         return Ok(Some(("GlobalId", GlobalId::random().into())));
     }
+    free_name(target, instance)
+}
+
+/// The same for an attribute that is not the GlobalId.
+pub(in crate::edit) fn free_name(
+    target: &Model,
+    instance: Instance<'_>,
+) -> Result<Option<(&'static str, String)>> {
     let Some(other) = clash(target, instance) else {
         return Ok(None);
     };
@@ -188,7 +214,7 @@ fn renaming(target: &Model, instance: Instance<'_>) -> Result<Option<(&'static s
 }
 
 /// The attributes that all of a model's contexts must agree on, if it has any.
-fn world_of(target: &Model) -> Vec<(&'static str, NewValue)> {
+pub(in crate::edit) fn world_of(target: &Model) -> Vec<(&'static str, NewValue)> {
     let mut contexts = target.population_of("IfcGeometricRepresentationContext");
     let first = contexts.find(|context| context.target("WorldCoordinateSystem").is_some());
     let shared = ["WorldCoordinateSystem", "Precision", "TrueNorth"].into_iter();
@@ -198,7 +224,7 @@ fn world_of(target: &Model) -> Vec<(&'static str, NewValue)> {
 }
 
 /// Makes a context of a kind that the target lacked one of its project's.
-fn adopt_context(
+pub(in crate::edit) fn adopt_context(
     target: &mut Model,
     project: u32,
     context: u32,

@@ -12,7 +12,7 @@ use crate::model::{Instance, Model};
 use crate::schema::{Entity, Release};
 
 /// Each instance keeps its index.
-pub(super) fn translate(model: &Model, release: Release) -> Result<Model> {
+pub(in crate::edit) fn translate(model: &Model, release: Release) -> Result<Model> {
     let mut translated = Model::new(release);
     translated.document.format = model.source_format();
     let refusal = |reason| {

@@ -9,7 +9,7 @@ use crate::schema::rules::Program;
 use foldhash::HashMap;
 
 /// The resources that a model has once each, and that are reused if they are equal in full.
-const SHARED: [&str; 17] = [
+pub(in crate::edit) const SHARED: [&str; 17] = [
     "IfcClassification",
     "IfcClassificationReference",
     "IfcDerivedUnit",
@@ -32,7 +32,7 @@ const SHARED: [&str; 17] = [
 /// Two resources that take more instances than this to tell apart count as different.
 const MOST_COMPARED: usize = 2000;
 
-pub(super) struct Twins<'t> {
+pub(in crate::edit) struct Twins<'t> {
     target: &'t Model,
     /// The target's project, or else its library.
     pub context: Option<u32>,
@@ -95,21 +95,13 @@ impl<'t> Twins<'t> {
         twins.first().copied()
     }
 
-    fn representation_context(&self, context: Instance<'_>) -> Option<Instance<'t>> {
-        let is_subcontext = context.get("ParentContext").is_some();
-        let names = match is_subcontext {
-            true => ["ContextType", "ContextIdentifier", "TargetView"].as_slice(),
-            false => &["ContextType", "CoordinateSpaceDimension"],
-        };
-        let key = |context: Instance<'_>| {
-            let values = names.iter().filter_map(|name| context.get(name));
-            Vec::from_iter(values.map(|value| value.meaning().to_lowercase()))
-        };
+    pub fn representation_context(&self, context: Instance<'_>) -> Option<Instance<'t>> {
+        let purpose = purpose_of(context);
         let mut known = self
             .target
             .population_of("IfcGeometricRepresentationContext");
         known.find(|known| {
-            known.entity().name() == context.entity().name() && key(*known) == key(context)
+            known.entity().name() == context.entity().name() && purpose_of(*known) == purpose
         })
     }
 
@@ -150,8 +142,21 @@ impl<'t> Twins<'t> {
     }
 }
 
+/// What two representation contexts must agree in, for one to stand for the other.
+pub(in crate::edit) fn purpose_of(context: Instance<'_>) -> Vec<String> {
+    let names = match context.get("ParentContext").is_some() {
+        true => ["ContextType", "ContextIdentifier", "TargetView"].as_slice(),
+        false => &["ContextType", "CoordinateSpaceDimension"],
+    };
+    let values = names.iter().filter_map(|name| context.get(name));
+    values.map(|value| value.meaning().to_lowercase()).collect()
+}
+
 /// The instance of `target` with which a copy of this one would break a UNIQUE clause on text.
-pub(super) fn clash<'t>(target: &'t Model, instance: Instance<'_>) -> Option<Instance<'t>> {
+pub(in crate::edit) fn clash<'t>(
+    target: &'t Model,
+    instance: Instance<'_>,
+) -> Option<Instance<'t>> {
     let tables = target.tables;
     Program::of(target.release())
         .uniques

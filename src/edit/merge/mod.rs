@@ -1,0 +1,184 @@
+//! Adding all of one model to another.
+//!
+//! The later model, the *source*, is first given the target's addendum, units and coordinates, so that
+//! the two can be compared as they stand. `joins` then finds the instances of the target that stand
+//! for some of the source's, its *twins*, going by each one's `fingerprint`. `relationships` decides
+//! what becomes of each relationship that touches a twin, and `copy` adds all that is left.
+
+mod copy;
+mod fingerprint;
+mod joins;
+mod relationships;
+
+use super::import::translate::translate;
+use super::rescale::Rescaler;
+use super::shift::{self, Anchor};
+use super::value::NewValue;
+use crate::error::{Error, ErrorKind, Result};
+use crate::model::Model;
+use crate::model::document::FragmentPlace;
+use crate::model::warning::{Warning, WarningKind, Warnings};
+use crate::query::georeference::Conversion;
+use crate::query::units::{Scope, Units};
+use crate::schema::Release;
+use joins::Joins;
+use std::borrow::Cow;
+
+impl Model {
+    /// Adds everything in another model to this one, under this one's project, in its units and
+    /// coordinates. The warnings say what was joined, and what had to be assumed or changed.
+    ///
+    /// | In `other` | Becomes |
+    /// |---|---|
+    /// | a site, building or storey whose GlobalId is here | that one |
+    /// | a storey with the name and the elevation of one here | that one |
+    /// | an object with the GlobalId and the content of one here | that one |
+    /// | a type, material or style that is equal to one here | that one |
+    /// | another object whose GlobalId is here | a copy with a new GlobalId |
+    ///
+    /// ```
+    /// let cabin = ifcxml::Model::open("testdata/cabin.ifc")?;
+    /// let mut doors = cabin.extract(cabin.instances_of("IfcDoor")?)?;
+    /// doors.merge(&cabin.extract(cabin.instances_of("IfcWall")?)?)?;
+    /// assert_eq!(doors.instances_of("IfcBuildingStorey")?.count(), 1);
+    /// assert!(doors.instances_of("IfcWall")?.count() > 0 && doors.validate().is_valid());
+    /// # Ok::<(), ifcxml::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the models are of different releases or in different coordinate reference systems, if a
+    /// number cannot be converted, or if `other` has instances that were not understood. This model
+    /// is then as it was.
+    pub fn merge(&mut self, other: &Self) -> Result<Vec<Warning>> {
+        for model in [other, &*self] {
+            model.refuse_if_partial("merge the models")?;
+        }
+        let mut warnings = Warnings::default();
+        let merged = self.merge_now(other, &mut warnings);
+        merged.map_err(|error| error.prefixed("cannot merge the models"))?;
+        Ok(warnings.0)
+    }
+
+    fn merge_now(&mut self, other: &Self, warnings: &mut Warnings) -> Result<()> {
+        refuse_other_release(self.release(), other.release())?;
+        refuse_unknown_instances(other)?;
+        let mut source = self.adapted(other, warnings)?;
+        let joins = Joins::find(&source, self, warnings);
+        let moves = joins.moves(&source, self);
+        if !moves.is_empty() {
+            source.to_mut().move_placements(moves)?;
+        }
+        let plan = copy::Plan::new(&source, self, joins, warnings)?;
+        self.atomically(|target| plan.carry_out(&source, target))?;
+
+        let document = &other.document;
+        let kept = document
+            .kept
+            .iter()
+            .filter(|it| it.place == FragmentPlace::Body);
+        self.document.kept.extend(kept.cloned());
+        self.document
+            .undeclared_prefixes
+            .extend(document.undeclared_prefixes.iter().cloned());
+        for name in document.archive.iter().flat_map(|it| &it.other_entries) {
+            warnings.note(
+                WarningKind::ArchiveEntries,
+                format!("{name}, which the merged model does not have"),
+            );
+        }
+        Ok(())
+    }
+
+    /// The other model in this one's addendum, units and coordinates.
+    fn adapted<'o>(&self, other: &'o Self, warnings: &mut Warnings) -> Result<Cow<'o, Self>> {
+        let mut source = Cow::Borrowed(other);
+        let (theirs, ours) = (Units::new(other), Units::new(self));
+        let has_context = |units: &Units<'_>| !units.contexts_in(&units.default_scope()).is_empty();
+        if has_context(&ours) {
+            let shift = shift::between(other, self, warnings)?;
+            if Conversion::all(other).iter().any(Conversion::is_in_sets) {
+                source.to_mut().remove_georeference()?;
+            }
+            if !Rescaler::between((&theirs, &theirs.default_scope()), &ours, &Some)
+                .is_idle(other.release())
+            {
+                let mut scope = Scope::EMPTY;
+                scope.add(&theirs.default_scope());
+                other
+                    .population_of("IfcProjectLibrary")
+                    .for_each(|it| scope.add(&theirs.scope(it, it)));
+                Rescaler::between((&theirs, &scope), &ours, &Some).run(
+                    source.to_mut(),
+                    &|_| true,
+                    warnings,
+                )?;
+                source.to_mut().let_libraries_follow_the_project()?;
+            }
+            if let Some(shift) = shift {
+                let placements = other.population_of("IfcObjectPlacement");
+                let outermost =
+                    placements.filter(|it| matches!(Anchor::of(*it), Some(Anchor::World)));
+                source
+                    .to_mut()
+                    .move_placements(outermost.map(|it| (it.index, shift)).collect())?;
+            }
+        }
+        if source.release() != self.release() {
+            source = Cow::Owned(translate(&source, self.release())?);
+        }
+        Ok(source)
+    }
+
+    /// Their numbers have been converted along with the project's.
+    fn let_libraries_follow_the_project(&mut self) -> Result<()> {
+        for library in Vec::from_iter(self.population_of("IfcProjectLibrary").map(|it| it.index)) {
+            let units = self.at(library).target("UnitsInContext").map(|it| it.index);
+            self.put(library, "UnitsInContext", &NewValue::Unset)?;
+            self.sweep(units)?;
+        }
+        Ok(())
+    }
+}
+
+fn refuse_other_release(ours: Release, theirs: Release) -> Result<()> {
+    if ours.schema_name() == theirs.schema_name() {
+        return Ok(());
+    }
+    let (first, later) = (ours.schema_name(), theirs.schema_name());
+    let older = if ours.place_in_time() < theirs.place_in_time() {
+        first
+    } else {
+        later
+    };
+    let newer = if older == first { later } else { first };
+    let advice = match newer {
+        "IFC4" | "IFC4X3" => format!("convert the {older} model first, with --migrate {newer}"),
+        _ => "convert both first, with --migrate IFC4X3".into(),
+    };
+    Err(Error::new(
+        ErrorKind::Release,
+        format!("one is {first} and the other {later}; {advice}"),
+    ))
+}
+
+/// Text that was kept as it stands cannot be given new ids.
+fn refuse_unknown_instances(source: &Model) -> Result<()> {
+    let fragments = source.document.kept.iter();
+    let mut with_ids =
+        fragments.filter(|it| !(it.defined_ids().is_empty() && it.mentioned_ids().is_empty()));
+    let irregular = || {
+        source
+            .instances()
+            .find(|it| !source.ids_in_kept_text_of(it.index).is_empty())
+    };
+    let Some(line) = with_ids
+        .next()
+        .map(|it| it.line)
+        .or_else(|| Some(irregular()?.line().unwrap_or(0)))
+    else {
+        return Ok(());
+    };
+    let message = "the later one has content that was not understood, whose ids cannot be changed; \
+        name that model first, or take the content out";
+    Err(Error::new(ErrorKind::WouldLoseData, message).at(line, 0))
+}
