@@ -92,7 +92,7 @@ pub use check::xsd::{validate_xsd, validate_xsd_file, validate_xsd_with};
 pub use check::{Finding, FindingKind, RuleNames, Severity, Tally, Validation, validate_value};
 pub use describe::Description;
 pub use diff::{Change, ChangeKind, DiffOptions};
-pub use edit::{LengthUnit, NewValue, Part};
+pub use edit::{CleanOptions, LengthUnit, NewValue, Part};
 pub use error::{Error, ErrorKind, Result};
 pub use format::options::{Policy, ReadOptions, WriteOptions};
 pub use interrupt::interruptible;

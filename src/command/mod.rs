@@ -6,6 +6,7 @@
 //!
 //! It imports the library as `ifcxml`, as any program does, so that it can do nothing that users cannot.
 
+mod clean;
 mod completions;
 mod convert;
 mod describe;
@@ -60,6 +61,7 @@ enum Command {
     Extract(extract::Extract),
     Merge(merge::Merge),
     Split(split::Split),
+    Clean(clean::Clean),
     Describe(describe::Describe),
     Completions(completions::Completions),
 }
@@ -91,6 +93,7 @@ pub fn run(arguments: Vec<OsString>) -> u8 {
                 | Command::Extract(_)
                 | Command::Merge(_)
                 | Command::Split(_)
+                | Command::Clean(_)
         )
     {
         clean_up_on_interrupt();
@@ -102,6 +105,7 @@ pub fn run(arguments: Vec<OsString>) -> u8 {
         Command::Show(command) => command.run(),
         Command::Extract(command) => command.run(),
         Command::Merge(command) => command.run(),
+        Command::Clean(command) => command.run(),
         Command::Split(command) => command.run(),
         Command::Validate(command) => command.run(),
         Command::Diff(command) => command.run(),

@@ -19,6 +19,7 @@
 
 mod attributes;
 mod classifying;
+mod clean;
 mod closure;
 mod constituents;
 mod extract;
@@ -48,6 +49,7 @@ mod unsharing;
 mod value;
 mod watch;
 
+pub use clean::CleanOptions;
 pub use project::LengthUnit;
 pub use split::Part;
 pub use value::NewValue;

@@ -276,7 +276,9 @@ impl<'m> Removal<'m> {
         // An attachment that was also used as a part is still wanted by a target that others use.
         let subjects = role.subject.map(|at| model.at(index).targets_at(at.into()));
         let is_wanted = subjects.into_iter().flatten().any(|subject| {
-            !self.doomed.contains(&subject.index) && model.user_of(subject.index).is_some()
+            let stays =
+                || model.role(subject.index).stands_alone || model.user_of(subject.index).is_some();
+            !self.doomed.contains(&subject.index) && stays()
         });
         if !is_wanted && !model.is_named_in_kept_text(index) {
             self.doom(index);
