@@ -13,9 +13,9 @@ use crate::typed::{Encoded, EntityType, Ref};
 use foldhash::HashSet;
 
 /// What a mandatory enumeration is until the user says otherwise: the first of these that it has.
-const NEUTRAL_LITERALS: [&str; 2] = ["NOTDEFINED", "ELEMENT"];
+pub(super) const NEUTRAL_LITERALS: [&str; 2] = ["NOTDEFINED", "ELEMENT"];
 
-fn is_demanded(attribute: Attribute) -> bool {
+pub(super) fn is_demanded(attribute: Attribute) -> bool {
     // The first edition of IFC4 asks for a project's by a rule.
     let is_by_rule = || {
         let mut rules = attribute.entity.rules();
@@ -222,7 +222,7 @@ impl Model {
         Ok(())
     }
 
-    fn fill_in(&self, attribute: Attribute, fields: &mut Encoder) -> Result<()> {
+    pub(super) fn fill_in(&self, attribute: Attribute, fields: &mut Encoder) -> Result<()> {
         fields.key(attribute.position as u8);
         let neutral = |id| {
             let mut literals = NEUTRAL_LITERALS.iter();

@@ -10,6 +10,10 @@
 //! | `removal`, `placements` | removing an object with what only it uses, and leaving others in place |
 //! | `closure`, `extract` | all that some objects need, and that as a model of its own |
 //! | `import/` | the same, copied into another model |
+//! | `split`, `merge/` | a model for each storey; all of one model added to another |
+//! | `rescale/`, `shift`, `left_behind` | for those: other units, other coordinates, and the notice of what a copy lacks |
+//! | `length_unit`, `georeferencing` | a model's own unit, and its place on the map |
+//! | `clean/`, `change_entity` | purging, anonymising and mending GlobalIds; making a proxy a pump |
 //! | `roles` | which references use their target, and which only describe it |
 //! | `watch` | refusing a change that leaves a neighbour invalid |
 //!
@@ -18,6 +22,7 @@
 //! for the size of the model, once the model's indices are built.
 
 mod attributes;
+mod change_entity;
 mod classifying;
 mod clean;
 mod closure;

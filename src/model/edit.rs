@@ -238,6 +238,13 @@ impl Model {
         self.free_waste();
     }
 
+    /// Makes an instance one of another entity, with these fields. All that refers to it stays.
+    pub(crate) fn replace_entity(&mut self, index: u32, entity: EntityId, fields: &[u8]) {
+        self.slot_mut(index).entity = entity;
+        self.index_new_entity(index);
+        self.replace(index, fields);
+    }
+
     /// Frees the records that edits have replaced, if there are many and no undoing needs them.
     pub(super) fn free_waste(&mut self) {
         if self.journal.is_none() && self.store.is_wasteful() {

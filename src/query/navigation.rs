@@ -230,6 +230,13 @@ impl<'m> Instance<'m> {
         names.find(|name| !name.is_empty())
     }
 
+    /// The attribute that its entity has for that name.
+    pub(crate) fn users_name_attribute(self) -> Option<&'static str> {
+        USERS_NAMES
+            .into_iter()
+            .find(|name| self.get(name).is_some())
+    }
+
     /// The literal that counts, and for `USERDEFINED` the name that the file gives, if it does.
     pub(crate) fn predefined_literal_and_name(self) -> Option<(&'m str, Option<&'m str>)> {
         let stated = |owner: Self| {
