@@ -6,6 +6,7 @@ Start at `open`, which gives a `Model`. `ifcxml.dask` does the same jobs for man
 from . import _native
 from ._checks import Finding, Ids, Tally, Validation
 from ._errors import DataLossError, EditError, Error, IfcWarning, NotFoundError, PartialModelError, ReadError
+from ._georeference import Georeference
 from ._instance import Instance, Property
 from ._model import Change, Model, open
 from ._table import Table
@@ -21,6 +22,7 @@ __all__ = [
     "EditError",
     "Error",
     "Finding",
+    "Georeference",
     "Ids",
     "IfcWarning",
     "Instance",
@@ -35,6 +37,7 @@ __all__ = [
     "Unresolved",
     "Validation",
     "describe",
+    "new_global_id",
     "open",
     "set_thread_limit",
 ]
@@ -43,6 +46,11 @@ __all__ = [
 def describe(name: str, schema: str | None = None) -> str:
     """What the standard says of an entity, type, set or rule, as `ifcxml describe` prints it."""
     return _native.describe(name, schema)
+
+
+def new_global_id() -> str:
+    """A new, random GlobalId."""
+    return _native.new_global_id()
 
 
 def set_thread_limit(limit: int | None) -> None:

@@ -81,6 +81,7 @@ def _with_arguments(text: str) -> str:
     text = text.replace("add_port_with", "flow= and system_type=").replace(
         "geometry(false)", "geometry=False"
     )
+    text = text.replace("with set_georeference", "by assigning to georeference")
     flags = dict.fromkeys(re.findall(r"(?<![\w-])--[a-z]+", text))
     arguments = [_ARGUMENTS[flag] for flag in flags if flag in _ARGUMENTS]
     return f"{text} (in Python: {', '.join(arguments)})" if arguments else text

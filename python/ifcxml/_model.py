@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple, NoReturn, TypeVar
 from . import _errors, _native
 from ._checks import Ids, Validation
 from ._errors import IfcWarning, NotFoundError
+from ._georeference import Georeference
 from ._instance import Instance
 from ._selection import Choosing, choosing
 from ._sources import Input, Path, Reading, Source, Writable, Writing, printable, several
@@ -175,6 +176,22 @@ class Model:
 
         self._edit(lambda editor: editor.set_header(json.dumps(fields)))
 
+    @property
+    def georeference(self) -> Georeference | None:
+        """Where the model is on the map, if it says. Assign a `Georeference` to change that."""
+        import json
+
+        fields = json.loads(self._store.georeference())
+        return Georeference(**fields) if fields else None
+
+    @georeference.setter
+    def georeference(self, place: Georeference) -> None:
+        import json
+
+        if not isinstance(place, Georeference):
+            raise TypeError(f"expected a Georeference, and not {type(place).__name__}")
+        self._edit(lambda editor: editor.set_georeference(json.dumps(place._asdict(), allow_nan=False)))
+
     def counts(self) -> dict[str, int]:
         """How many instances each entity has, not counting those of its subtypes."""
         return dict(self._store.counts())
@@ -244,7 +261,7 @@ class Model:
         return len(self._store)
 
     def __iter__(self) -> Iterator[Instance]:
-        return (Instance(self, key) for key in self._store.all())
+        return (Instance(self, key) for key in self._store.all() if self._store.has(key))
 
     def __repr__(self) -> str:
         path = f" {self.path!r}" if self.path else ""
@@ -263,11 +280,49 @@ class Model:
     def add(self, instance: Instance) -> Instance:
         """Copies an object or type from another model of the same release, with all that it needs.
 
-        What is here already by GlobalId is reused, and units are converted.
+        What is here already by GlobalId is reused, units are converted, and the copy stays at its spot
+        on the map. What was assumed or left behind is issued as warnings.
         """
         source = instance.model if isinstance(instance, Instance) else self
         key = source._key_of(instance)
-        return Instance(self, self._edit(lambda editor: editor.add(source._store, key)))
+        copy, found = self._edit(lambda editor: editor.add(source._store, key))
+        _errors.emit(_errors.from_plain(found, source.path))
+        return Instance(self, copy)
+
+    def merge(self, *others: Model) -> None:
+        """Adds everything in other models to this one, in its units and coordinates.
+
+        Sites, buildings and storeys that both have are joined, and warnings say which. The models are
+        merged in turn, so if one is refused, those before it stay.
+        """
+        for other in others:
+            if not isinstance(other, Model):
+                raise TypeError(f"expected a Model, and not {type(other).__name__}")
+        for other in others:
+            self._merge(other)
+
+    def _merge(self, other: Model) -> None:
+        _errors.emit(_errors.from_plain(self._edit(lambda editor: editor.merge(other._store)), other.path))
+
+    def convert_length_unit(self, unit: str) -> None:
+        """Converts every length to m, cm, mm, ft or in. Sizes, positions and all else stay as they are."""
+        found = self._edit(lambda editor: editor.convert_length_unit(unit))
+        _errors.emit(_errors.from_plain(found, self.path))
+
+    def clean(self, *, purge: bool = False, anonymize: bool = False, global_ids: bool = False) -> list[str]:
+        """Tidies the model as `ifcxml clean` does, and returns the lines that say what it did.
+
+        A name that `anonymize` took out, and that other text still has, is issued as a warning.
+        """
+        if not (purge or anonymize or global_ids):
+            raise ValueError("say what to do, with purge, anonymize or global_ids")
+        done, found = self._edit(lambda editor: editor.clean(purge, anonymize, global_ids))
+        _errors.emit(_errors.from_plain(found, self.path))
+        return done
+
+    def change_entity(self, instance: Instance, entity: str) -> None:
+        """Makes an instance one of another entity, such as a proxy an "IfcPump", with its relationships."""
+        self._edit(lambda editor: editor.change_entity(self._key_of(instance), entity))
 
     def remove(self, instance: Instance) -> None:
         """Removes one instance and the references to it. For an object, `remove_deep` is mostly wanted."""
@@ -331,8 +386,22 @@ class Model:
     # Results
 
     def extract(self, objects: Instance | Iterable[Instance]) -> Model:
-        """A new model, valid on its own, of these objects with all that they need."""
-        return Model._of(self._store.extract(self._keys_of(objects)), None)
+        """A new model, valid on its own, of these objects with all that they need.
+
+        A warning counts the relationships that were left behind.
+        """
+        part = Model._of(self._store.extract(self._keys_of(objects)), None)
+        _errors.emit(_errors.from_plain(part._store.warnings(), self.path))
+        return part
+
+    def split(self) -> dict[str, Model]:
+        """A model for each storey, and "no-storey" for whatever is in none, by names that are safe for files.
+
+        A warning counts the relationships between storeys, which no part has.
+        """
+        parts, found = self._store.split()
+        _errors.emit(_errors.from_plain(found, self.path))
+        return {name: Model._of(store, None) for name, store in parts}
 
     def migrate(self, schema: str, *, strict: bool = False, lossy: bool = False) -> Model:
         """A new model in a newer release, "IFC4" or "IFC4X3". What changed is issued as warnings.

@@ -2,14 +2,20 @@
 //!
 //! Values are converted before the model is locked, since that may run Python code.
 
+use crate::errors::{PlainWarning, plain};
 use crate::options;
 use crate::store::{Store, from_json};
 use crate::values::{Key, new_value};
+use ifcxml::{CleanOptions, LengthUnit, WarningKind};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
 #[pyclass(frozen, module = "ifcxml._native")]
 pub struct Editor(pub Py<Store>);
+
+fn length_unit(symbol: &str) -> PyResult<LengthUnit> {
+    options::named(symbol, "length unit", "m, cm, mm, ft or in")
+}
 
 #[pymethods]
 impl Editor {
@@ -64,7 +70,7 @@ impl Editor {
     }
 
     fn create_project(&self, py: Python<'_>, name: &str, unit: &str) -> PyResult<Key> {
-        let unit = options::named(unit, "length unit", "m, cm, mm, ft or in")?;
+        let unit = length_unit(unit)?;
         self.0
             .get()
             .change(py, |model| model.create_project(name, unit))
@@ -81,12 +87,64 @@ impl Editor {
             .map(drop)
     }
 
-    fn add(&self, py: Python<'_>, source: &Store, key: Key) -> PyResult<Key> {
+    fn add(&self, py: Python<'_>, source: &Store, key: Key) -> PyResult<(Key, Vec<PlainWarning>)> {
         let source = source.snapshot(py);
+        let store = self.0.get();
+        let (copy, warnings) =
+            store.change(py, |model| model.import_with_warnings(&source, key))?;
+        Ok((Key(copy), plain(&warnings)))
+    }
+
+    fn merge(&self, py: Python<'_>, other: &Store) -> PyResult<Vec<PlainWarning>> {
+        let other = other.snapshot(py);
+        Ok(plain(
+            &self.0.get().change(py, |model| model.merge(&other))?,
+        ))
+    }
+
+    fn convert_length_unit(&self, py: Python<'_>, unit: &str) -> PyResult<Vec<PlainWarning>> {
+        let unit = length_unit(unit)?;
+        Ok(plain(
+            &self
+                .0
+                .get()
+                .change(py, |model| model.convert_length_unit(unit))?,
+        ))
+    }
+
+    fn clean(
+        &self,
+        py: Python<'_>,
+        purge: bool,
+        anonymize: bool,
+        global_ids: bool,
+    ) -> PyResult<(Vec<String>, Vec<PlainWarning>)> {
+        let options = CleanOptions::new()
+            .purge(purge)
+            .anonymize(anonymize)
+            .global_ids(global_ids);
+        let all = self.0.get().change(py, |model| model.clean(&options))?;
+        let (done, warnings): (Vec<_>, Vec<_>) = all
+            .into_iter()
+            .partition(|it| it.kind() == WarningKind::Cleaned);
+        let lines = done
+            .iter()
+            .flat_map(|it| it.places())
+            .map(ToString::to_string);
+        Ok((lines.collect(), plain(&warnings)))
+    }
+
+    fn set_georeference(&self, py: Python<'_>, json: &str) -> PyResult<()> {
+        let place = from_json(json)?;
         self.0
             .get()
-            .change(py, |model| model.import(&source, key))
-            .map(Key)
+            .change(py, |model| model.set_georeference(&place))
+    }
+
+    fn change_entity(&self, py: Python<'_>, key: Key, entity: &str) -> PyResult<()> {
+        self.0
+            .get()
+            .change(py, |model| model.change_entity(key, entity))
     }
 
     fn relate(&self, py: Python<'_>, how: &str, one: Key, many: Vec<Key>) -> PyResult<()> {

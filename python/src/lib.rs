@@ -45,12 +45,18 @@ fn set_thread_limit(limit: usize) {
     ifcxml::set_thread_limit(NonZeroUsize::new(limit));
 }
 
+#[pyfunction]
+fn new_global_id() -> String {
+    ifcxml::GlobalId::random().into()
+}
+
 #[pymodule]
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
     module.add_function(wrap_pyfunction!(run_command, module)?)?;
     module.add_function(wrap_pyfunction!(describe, module)?)?;
     module.add_function(wrap_pyfunction!(set_thread_limit, module)?)?;
+    module.add_function(wrap_pyfunction!(new_global_id, module)?)?;
     module.add_function(wrap_pyfunction!(checks::save_report, module)?)?;
     module.add_function(wrap_pyfunction!(checks::check_text, module)?)?;
     module.add_function(wrap_pyfunction!(checks::misnamed_rules, module)?)?;

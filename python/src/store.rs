@@ -141,6 +141,10 @@ impl Store {
         self.run(py, |model| Ok(model.instances().collect()))
     }
 
+    fn has(&self, py: Python<'_>, key: Key) -> bool {
+        self.snapshot(py).instance(key).is_some()
+    }
+
     fn by_type(&self, py: Python<'_>, entity: &str, has_subtypes: bool) -> PyResult<Keys> {
         self.run(py, |model| {
             let exact = model.release().entity(entity);
@@ -198,6 +202,17 @@ impl Store {
 
     fn extract(&self, py: Python<'_>, objects: Vec<Key>) -> PyResult<Self> {
         Ok(self.run(py, |model| model.extract(objects))?.into())
+    }
+
+    /// Each part with its name, and the warnings.
+    fn split(&self, py: Python<'_>) -> PyResult<(Vec<(String, Self)>, Vec<PlainWarning>)> {
+        let (parts, warnings) = self.run(py, Model::split)?;
+        let parts = parts.into_iter().map(|it| (it.name, it.model.into()));
+        Ok((parts.collect(), plain(&warnings)))
+    }
+
+    fn georeference(&self, py: Python<'_>) -> PyResult<String> {
+        to_json(&self.run(py, Model::georeference)?)
     }
 
     fn migrate(
