@@ -78,7 +78,7 @@ pub fn run(workspace: &Workspace, tally: &mut Tally) -> Result<()> {
 }
 
 /// The rule of each error, and perhaps its instance. Instances that an edit copies are new ones.
-fn errors(model: &Model, with_instance: bool) -> BTreeSet<String> {
+pub fn errors(model: &Model, with_instance: bool) -> BTreeSet<String> {
     let findings = model.validate().into_iter();
     let errors = findings.filter(|finding| finding.severity == Severity::Error);
     let key = |error: ifcxml::Finding| {
@@ -88,7 +88,7 @@ fn errors(model: &Model, with_instance: bool) -> BTreeSet<String> {
     errors.map(key).collect()
 }
 
-fn rows(model: &Model, table: Table, objects: Option<&[Id]>) -> Result<Rows> {
+pub fn rows(model: &Model, table: Table, objects: Option<&[Id]>) -> Result<Rows> {
     let mut lines = Vec::new();
     table.write(TableFormat::JsonLines, &mut lines, |table| match objects {
         Some(objects) => table.add_only("", model, objects.iter().copied()),
@@ -102,11 +102,11 @@ fn rows(model: &Model, table: Table, objects: Option<&[Id]>) -> Result<Rows> {
         .collect::<Result<_, _>>()?)
 }
 
-fn is_near(a: f64, b: f64) -> bool {
+pub fn is_near(a: f64, b: f64) -> bool {
     (a - b).abs() <= 1e-9 * a.abs().max(1.0)
 }
 
-fn stands_alike(a: Instance<'_>, b: Instance<'_>) -> bool {
+pub fn stands_alike(a: Instance<'_>, b: Instance<'_>) -> bool {
     match (a.world_placement(), b.world_placement()) {
         (Ok(a), Ok(b)) => a
             .as_flattened()
@@ -345,12 +345,8 @@ impl Trial<'_> {
                 .context("it is not there")?;
             ensure!(stands_alike(copy, self.at(id)), "{what} moves it");
             for table in [Table::Elements, Table::Properties, Table::Materials] {
-                let mut before = rows(&self.model, table, Some(&[id]))?;
-                let mut after = rows(&part, table, Some(&[copy.id()]))?;
-                // A system comes along only if it is extracted too, as `docs/editing.md` says.
-                for row in before.iter_mut().chain(&mut after) {
-                    row["systems"].take();
-                }
+                let before = rows(&self.model, table, Some(&[id]))?;
+                let after = rows(&part, table, Some(&[copy.id()]))?;
                 ensure!(
                     before == after,
                     "{what} changes its {table}: {before:?} against {after:?}"

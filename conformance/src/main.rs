@@ -23,6 +23,7 @@ mod rule_cases;
 mod single_changes;
 mod tables;
 mod views;
+mod whole_models;
 mod whole_schema;
 mod without_geometry;
 mod workspace;
@@ -44,12 +45,13 @@ use workspace::{Tally, Workspace};
 
 type Check = fn(&Workspace, &mut Tally) -> Result<()>;
 
-const CHECKS: [(&str, Check); 16] = [
+const CHECKS: [(&str, Check); 17] = [
     ("pages", pages::run),
     ("views", views::run),
     ("tables", tables::run),
     ("without-geometry", without_geometry::run),
     ("edits", edits::run),
+    ("whole-models", whole_models::run),
     ("ids-cases", ids_cases::run),
     ("ids-peers", ids_peers::run),
     ("migration", migration::run),
