@@ -50,6 +50,7 @@
 //! | read and write a property set as a struct | [`Model::property_set`], [`Model::set_property_set`]; with the feature `sets`, a typed module's `sets` |
 //! | connect equipment, and follow a system | [`Model::add_port`], [`Model::connect`], [`Instance::trace_downstream`] |
 //! | cut a part out, or copy one in | [`Selection`], [`Model::extract`], [`Model::import`] |
+//! | combine, cut and tidy whole models | [`Model::merge`], [`Model::split`], [`Model::clean`], [`Model::convert_length_unit`], [`Georeference`] |
 //! | validate | [`Model::validate`], [`validate_xsd`], [`Model::validate_concepts`], [`ModelView`]; with the features `ids` and `report`, `Ids` and `Report` |
 //! | check buildingSMART's rules, or move to a newer release | with the features of those names, `Model::validate_normative` and `Model::migrate` |
 //! | export tables, or compare models | [`Table`], [`Model::diff`] |
@@ -130,6 +131,8 @@ pub use strum::IntoEnumIterator;
 #[doc = include_str!("../docs/projections.md")]
 #[doc = include_str!("../docs/without-geometry.md")]
 #[doc = include_str!("../docs/editing.md")]
+#[doc = include_str!("../docs/whole-models.md")]
+#[doc = include_str!("../docs/georeferencing.md")]
 #[doc = include_str!("../docs/serde.md")]
 #[doc = include_str!("../docs/systems.md")]
 struct Manual;

@@ -793,3 +793,100 @@ fn export_and_tree_pass_over_geometry_unless_they_are_strict() {
         assert!(err.contains("wide"), "{err}");
     }
 }
+
+fn with_edits() -> TempDir {
+    let directory = files();
+    for name in ["arch.ifc", "mep.ifc"] {
+        fs::copy(
+            format!("testdata/edits/{name}"),
+            directory.path().join(name),
+        )
+        .unwrap();
+    }
+    directory
+}
+
+#[test]
+fn merge_says_what_it_joined_and_writes_nothing_if_it_fails() {
+    let directory = with_edits();
+    let (_, said) = run(&directory, "merge arch.ifc mep.ifc -o all.ifc --strict", 0);
+    assert!(said.contains("by its name and elevation"), "{said}");
+    let info: Value =
+        serde_json::from_str(&run(&directory, "info all.ifc --format json", 0).0).unwrap();
+    assert_eq!(
+        (
+            &info["georeference"]["eastings"],
+            &info["entities"]["IfcPump"]
+        ),
+        (&500_000.0.into(), &1.into())
+    );
+    assert!(
+        run(&directory, "info all.ifc", 0)
+            .0
+            .contains("EPSG:27700: east 500000 m")
+    );
+
+    run(&directory, "convert mep.ifc new.ifc --migrate IFC4X3", 0);
+    assert!(
+        run(&directory, "merge arch.ifc new.ifc -o no.ifc", 2)
+            .1
+            .contains("--migrate IFC4X3")
+    );
+    run(&directory, "merge arch.ifc cabin.ifc -o no.ifc --strict", 2);
+    assert!(!directory.path().join("no.ifc").exists());
+}
+
+#[test]
+fn split_writes_each_storey_in_the_format_of_the_input_or_nothing() {
+    let directory = with_edits();
+    let (listed, _) = run(&directory, "split arch.ifc a/b", 0);
+    assert_eq!(listed.replace('\\', "/"), "a/b/L0.ifc\n");
+    run(&directory, "validate a/b/L0.ifc", 0);
+    assert!(
+        run(&directory, "split a/b/L0.ifc a/b", 2)
+            .1
+            .contains("would replace")
+    );
+    assert!(
+        run(&directory, "split room.ifcxml rooms", 0)
+            .0
+            .ends_with(".ifcxml\n")
+    );
+    run(&directory, "split odd.ifcxml c/d --to step", 2);
+    assert!(!directory.path().join("c").exists());
+}
+
+#[test]
+fn clean_prints_what_it_did_and_convert_changes_the_unit() {
+    let directory = with_edits();
+    run(&directory, "clean arch.ifc tidy.ifc", 2);
+    let (done, _) = run(
+        &directory,
+        "clean arch.ifc tidy.ifc --purge --anonymize --global-ids",
+        0,
+    );
+    assert!(
+        done.contains("nothing was purged") && done.contains("removed from the header"),
+        "{done}"
+    );
+    assert!(
+        run(&directory, "clean arch.ifc - --purge --to step", 0)
+            .0
+            .starts_with("ISO-10303-21;")
+    );
+    assert!(
+        run(
+            &directory,
+            "convert arch.ifc - --to step --length-unit cm",
+            0
+        )
+        .0
+        .contains("210.,101.,")
+    );
+    let (_, said) = run(
+        &directory,
+        "extract mep.ifc pump.ifc --entity IfcPump --strict",
+        0,
+    );
+    assert!(said.contains("1 IfcRelConnectsPorts"), "{said}");
+}

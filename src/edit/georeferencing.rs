@@ -115,6 +115,12 @@ impl Model {
         mut system: Vec<(&str, NewValue)>,
         numbers: &[(&str, f64)],
     ) -> Result<()> {
+        // The first edition of IFC4 demands a datum, and a system's name implies its own.
+        let entity = self.release().entity_or_error("IfcProjectedCRS")?;
+        let datum = entity.attribute_or_error("GeodeticDatum")?;
+        if !datum.is_optional() && system.iter().all(|(name, _)| *name != datum.name()) {
+            system.push((datum.name(), system[0].1.clone()));
+        }
         system.push(("MapUnit", NewValue::at(self.coherent_unit("LENGTHUNIT")?)));
         let system = NewValue::at(self.make("IfcProjectedCRS", &system)?);
         for context in contexts {

@@ -111,7 +111,7 @@ fn a_door_that_is_on_its_storey_only_through_its_wall_brings_that() {
 }
 
 #[test]
-fn a_relationship_comes_only_with_both_its_ends_and_a_group_with_its_members() {
+fn a_relationship_comes_only_with_both_its_ends_and_a_group_with_any_member() {
     let model = cabin_with(
         &[],
         "#200=IFCRELCONNECTSELEMENTS(@,$,$,$,$,#40,#50);
@@ -126,7 +126,7 @@ fn a_relationship_comes_only_with_both_its_ends_and_a_group_with_its_members() {
     };
     assert_eq!(
         [has(&[40]), has(&[40, 50]), has(&[201])],
-        [vec![], vec![200], vec![200, 201, 202]]
+        [vec![201, 202], vec![200, 201, 202], vec![200, 201, 202]]
     );
 }
 

@@ -5,6 +5,8 @@ mod support;
 mod archives;
 mod associating;
 mod binary_formats;
+mod changing_entities;
+mod cleaning;
 mod concepts;
 mod damage;
 mod describe;
@@ -17,6 +19,8 @@ mod extracting;
 mod files;
 mod fragments;
 mod fuzz_finds;
+mod georeferencing;
+mod groups_in_copies;
 #[cfg(feature = "ids")]
 mod ids;
 #[cfg(feature = "ids")]
@@ -27,7 +31,9 @@ mod importing;
 mod instance_serde;
 mod json;
 mod large;
+mod length_units;
 mod limits;
+mod merging;
 #[cfg(feature = "migrate")]
 mod migration;
 mod model_views;
@@ -53,6 +59,7 @@ mod reports;
 mod round_trips;
 mod saving;
 mod selecting;
+mod splitting;
 mod step;
 mod step_syntax;
 mod strict_projections;

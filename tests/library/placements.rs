@@ -125,3 +125,19 @@ fn attributes_and_properties_come_in_si() {
     let flag = wall.property("Pset_WallCommon", "IsExternal").unwrap();
     assert!(flag.unit().unwrap().is_none() && flag.si_value().unwrap().is_none());
 }
+
+#[test]
+fn a_deep_chain_gives_the_new_position_after_an_edit() {
+    let placement = |at: u32| format!("#{at}=IFCLOCALPLACEMENT(#{},#2);", at - 1);
+    let chain = String::from_iter((4..104).map(placement));
+    let mut model = crate::support::step(&format!(
+        "#1=IFCCARTESIANPOINT((1.,0.,0.));#2=IFCAXIS2PLACEMENT3D(#1,$,$);#3=IFCLOCALPLACEMENT($,#2);{chain}
+         #200=IFCWALL($,$,'Far',$,$,#103,$,$,$);#201=IFCWALL($,$,'Near',$,$,#52,$,$,$);"
+    ));
+    let xs = |model: &ifcxml::Model| ["Far", "Near"].map(|name| position(named(model, name))[0]);
+    assert_eq!(xs(&model), [101.0, 50.0]);
+    model
+        .set_attribute(id(&model, 1), "Coordinates", [2.0, 0.0, 0.0])
+        .unwrap();
+    assert_eq!(xs(&model), [202.0, 100.0]);
+}

@@ -128,3 +128,30 @@ pub fn hut(release: Release) -> Model {
     model.create("IfcRelFillsElement", fills).unwrap();
     model
 }
+
+/// A model of `testdata/edits`, with some of its text replaced, and more instances.
+pub fn sample_with(name: &str, replacements: &[(&str, &str)], more: &str) -> Model {
+    let mut text = std::fs::read_to_string(format!("testdata/edits/{name}.ifc")).unwrap();
+    for (old, new) in replacements {
+        assert!(text.contains(old), "{old}");
+        text = text.replace(old, new);
+    }
+    let (data, end) = text.split_at(text.rfind("ENDSEC").unwrap());
+    Model::from_bytes([data, more, end].concat()).unwrap()
+}
+
+pub fn sample(name: &str) -> Model {
+    sample_with(name, &[], "")
+}
+
+/// The text of the warning of this kind, or an empty one.
+pub fn said(warnings: &[ifcxml::Warning], kind: ifcxml::WarningKind) -> String {
+    let found = warnings.iter().find(|it| it.kind() == kind);
+    found.map(ToString::to_string).unwrap_or_default()
+}
+
+pub fn sorted_names(instances: Vec<Instance<'_>>) -> Vec<&str> {
+    let mut names = Vec::from_iter(instances.into_iter().filter_map(Instance::name));
+    names.sort_unstable();
+    names
+}
