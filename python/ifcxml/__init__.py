@@ -5,7 +5,16 @@ Start at `open`, which gives a `Model`. `ifcxml.dask` does the same jobs for man
 
 from . import _native
 from ._checks import Finding, Ids, Tally, Validation
-from ._errors import DataLossError, EditError, Error, IfcWarning, NotFoundError, PartialModelError, ReadError
+from ._errors import (
+    DataLossError,
+    EditError,
+    Error,
+    IfcNotice,
+    IfcWarning,
+    NotFoundError,
+    PartialModelError,
+    ReadError,
+)
 from ._georeference import Georeference
 from ._instance import Instance, Property
 from ._model import Change, Model, open
@@ -24,6 +33,7 @@ __all__ = [
     "Finding",
     "Georeference",
     "Ids",
+    "IfcNotice",
     "IfcWarning",
     "Instance",
     "Model",

@@ -63,6 +63,19 @@ class IfcWarning(UserWarning):
     line: int | None = None
 
 
+class IfcNotice(UserWarning):
+    """Relationships that a copy lacks, because they lead to objects which were not asked for.
+
+    That is no fault, so it is no `IfcWarning`, which a program may have made an error. It has the same
+    fields.
+    """
+
+    kind: str = "left_behind"
+    count: int = 1
+    path: str | None = None
+    line: int | None = None
+
+
 _CLASSES: dict[str, type[Error]] = {
     "Syntax": ReadError,
     "NotIfc": ReadError,
@@ -131,4 +144,10 @@ def emit(found: Iterable[IfcWarning]) -> None:
         frame = frame.f_back
         level += 1
     for each in found:
-        warnings.warn(each, stacklevel=level)
+        warnings.warn(_as_notice(each) if each.kind == IfcNotice.kind else each, stacklevel=level)
+
+
+def _as_notice(found: IfcWarning) -> IfcNotice:
+    notice = IfcNotice(*found.args)
+    notice.count, notice.path = found.count, found.path
+    return notice

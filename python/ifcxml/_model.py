@@ -388,7 +388,7 @@ class Model:
     def extract(self, objects: Instance | Iterable[Instance]) -> Model:
         """A new model, valid on its own, of these objects with all that they need.
 
-        A warning counts the relationships that were left behind.
+        An `IfcNotice` counts the relationships that were left behind.
         """
         part = Model._of(self._store.extract(self._keys_of(objects)), None)
         _errors.emit(_errors.from_plain(part._store.warnings(), self.path))
@@ -397,7 +397,7 @@ class Model:
     def split(self) -> dict[str, Model]:
         """A model for each storey, and "no-storey" for whatever is in none, by names that are safe for files.
 
-        A warning counts the relationships between storeys, which no part has.
+        An `IfcNotice` counts the relationships between storeys, which no part has.
         """
         parts, found = self._store.split()
         _errors.emit(_errors.from_plain(found, self.path))
