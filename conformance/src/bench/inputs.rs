@@ -74,11 +74,15 @@ pub fn geometry(workspace: &Workspace, megabytes: u64) -> Result<PathBuf> {
 
 /// A small house, 44 times over, as STEP.
 pub fn house(workspace: &Workspace) -> Result<PathBuf> {
+    houses(workspace, 44)
+}
+
+pub fn houses(workspace: &Workspace, copies: u64) -> Result<PathBuf> {
     let source = workspace.shared.join("corpus/step/SampleHouse4.ifc");
     let one = converted(workspace, &source, "ifcxml")?;
     converted(
         workspace,
-        &tiled(workspace, "house.ifcxml", &one, 44)?,
+        &tiled(workspace, &format!("house-{copies}.ifcxml"), &one, copies)?,
         "ifc",
     )
 }

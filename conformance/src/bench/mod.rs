@@ -7,6 +7,7 @@ mod inputs;
 mod measure;
 mod partial;
 mod python;
+mod whole_models;
 
 use crate::workspace::{Workspace, succeed};
 use crate::{arguments, corpus, views};
@@ -22,7 +23,7 @@ use std::time::Instant;
 
 type Section = fn(&Workspace) -> Result<()>;
 
-const SECTIONS: [(&str, Section); 16] = [
+const SECTIONS: [(&str, Section); 17] = [
     ("house", house::run),
     ("partial", partial::run),
     ("inputs", three_inputs),
@@ -31,6 +32,7 @@ const SECTIONS: [(&str, Section); 16] = [
     ("small", small),
     ("diff", diff),
     ("edits", edits::run),
+    ("whole-models", whole_models::run),
     ("ids", ids::run),
     ("migration", migration),
     ("normative", normative),
