@@ -74,8 +74,8 @@ impl Model {
         let map_numbers = self.map_numbers_for(unit.metres())?;
         self.atomically(|model| {
             let new = model.length_unit(unit)?;
-            let scale = Scale::of(model.at(new)).map(|to| from.unwrap_or(Scale::ONE).towards(to));
-            let rescaler = Rescaler::of_lengths(scale.unwrap_or(Scale::ONE));
+            let to = Scale::of(model.at(new)).unwrap_or(Scale::ONE);
+            let rescaler = Rescaler::of_lengths(from.unwrap_or(Scale::ONE), to);
             rescaler.run(model, &|index| !exempt.contains(&index), warnings)?;
             map_numbers
                 .into_iter()

@@ -155,16 +155,23 @@ pub(crate) fn whole(number: f64) -> Option<i64> {
 
 /// Rounds off the last bit or two of a product, so that 0.07 m is 70 mm and not 70.00000000000001.
 pub(crate) fn tidied(number: f64) -> f64 {
+    rounded(number, f64::DIGITS)
+}
+
+/// To this many significant digits, which are at most 15.
+pub(crate) fn rounded(number: f64, digits: u32) -> f64 {
     /// The powers of ten up to this are exact, so that dividing by one rounds rightly.
     const MOST_EXACT: f64 = 22.0;
-    let decimals = f64::from(f64::DIGITS - 1) - number.abs().log10().floor();
+    let decimals = f64::from(digits - 1) - number.abs().log10().floor();
     if (0.0..=MOST_EXACT).contains(&decimals) {
         let power = 10f64.powi(decimals as i32);
         return (number * power).round() / power;
     }
     match number {
         0.0 => number,
-        _ => format!("{number:.14e}").parse().unwrap_or(number),
+        _ => format!("{number:.*e}", digits as usize - 1)
+            .parse()
+            .unwrap_or(number),
     }
 }
 

@@ -1,12 +1,42 @@
 //! What becomes of the numbers of one type, given their unit and the one that they are to have.
 
+use crate::model::number::{rounded, tidied};
 use crate::query::units::{Scale, Unit};
+
+/// From one unit to another.
+#[derive(Clone, Copy)]
+pub(super) struct Rescale {
+    there: Scale,
+    back: Scale,
+}
+
+impl Rescale {
+    pub fn new(from: Scale, to: Scale) -> Self {
+        let (there, back) = (from.towards(to), to.towards(from));
+        Self { there, back }
+    }
+
+    /// A product is rounded only to a short number that it misses by its last bits, or to the one that
+    /// the given number was converted from. So converting there and back changes no digit of a file.
+    pub fn apply(self, number: f64) -> f64 {
+        const SHORT: u32 = 12;
+        let product = self.there.apply(number);
+        let short = rounded(product, SHORT);
+        let error = 4.0 * f64::EPSILON * product.abs().max(self.there.apply(0.0).abs());
+        if (short - product).abs() <= error {
+            return short;
+        }
+        Some(tidied(product))
+            .filter(|it| self.back.apply(*it) == number)
+            .unwrap_or(product)
+    }
+}
 
 /// What becomes of the numbers of one type.
 #[derive(Clone, Default)]
 pub(super) struct Conversion {
     /// `None` where they stay as they are.
-    pub scale: Option<Scale>,
+    pub scale: Option<Rescale>,
     /// The source's unit, for a property to name instead.
     pub unit: Option<u32>,
     /// Why a number that cannot name its unit cannot be imported.
@@ -26,7 +56,7 @@ impl Conversion {
                 .is_some_and(|scale| scale.agrees_with(Scale::ONE))
         };
         let by = |from: Scale, to: Scale| Self {
-            scale: (!from.agrees_with(to)).then(|| from.towards(to)),
+            scale: (!from.agrees_with(to)).then(|| Rescale::new(from, to)),
             unit: theirs
                 .index
                 .filter(|_| !from.agrees_with(to) && (from.is_shifted() || to.is_shifted())),
@@ -71,6 +101,39 @@ impl Conversion {
             assumed: (theirs.index.is_none() && ours.index.is_some()).then_some(kind),
             unit: theirs.index.filter(|_| is_better_named).or(converted.unit),
             ..converted
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{LengthUnit, Model, Release};
+
+    fn scale_of(unit: LengthUnit) -> Scale {
+        let mut model = Model::new(Release::Ifc4);
+        let project = model.create_project("P", unit).unwrap();
+        model.instance(project).unwrap().units()[0].scale.unwrap()
+    }
+
+    #[test]
+    fn a_number_of_fifteen_digits_comes_back_as_it_was() {
+        let [metre, milli, foot] =
+            [LengthUnit::Metre, LengthUnit::Millimetre, LengthUnit::Foot].map(scale_of);
+        assert_eq!(
+            (
+                Rescale::new(metre, milli).apply(0.07),
+                Rescale::new(foot, milli).apply(1.0)
+            ),
+            (70.0, 304.8)
+        );
+        for number in [4_539_831.928_69, 4_539_773.159_968_48, -0.1, 1e-7, 123.456] {
+            for (from, to) in [(metre, foot), (milli, foot), (foot, metre), (metre, milli)] {
+                assert_eq!(
+                    Rescale::new(to, from).apply(Rescale::new(from, to).apply(number)),
+                    number
+                );
+            }
         }
     }
 }

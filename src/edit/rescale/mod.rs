@@ -10,7 +10,6 @@ mod parameters;
 use crate::edit::value::NewValue;
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::encoder::Encoder;
-use crate::model::number::tidied;
 use crate::model::revise::{Found, Revision};
 use crate::model::tape::{Item, Stored};
 use crate::model::warning::{WarningKind, Warnings};
@@ -19,7 +18,7 @@ use crate::query::units::{Scale, Scope, Units, unit_kind};
 use crate::schema::Release;
 use crate::schema::release::PerRelease;
 use crate::schema::tables::{AttributeRow, MAX_ATTRIBUTES, Shape, Tables, TypeId};
-use conversion::Conversion;
+use conversion::{Conversion, Rescale};
 use foldhash::HashMap;
 use parameters::{Parameter, hides_units};
 use std::collections::BTreeSet;
@@ -72,7 +71,8 @@ impl<'r> Rescaler<'r> {
     }
 
     /// Of lengths alone.
-    pub fn of_lengths(scale: Scale) -> Self {
+    pub fn of_lengths(from: Scale, to: Scale) -> Self {
+        let scale = Rescale::new(from, to);
         let conversion_of = move |_, kind| Conversion {
             scale: (kind == "LENGTHUNIT").then_some(scale),
             ..Conversion::default()
@@ -83,7 +83,7 @@ impl<'r> Rescaler<'r> {
     /// Whether the instance has a length that another unit would change.
     pub fn has_length(instance: Instance<'_>) -> bool {
         let numeric = numeric_attributes(instance.model.tables)[instance.entity_id().index()];
-        let change = Self::of_lengths(Scale::TEN).plan(instance, numeric);
+        let change = Self::of_lengths(Scale::TEN, Scale::ONE).plan(instance, numeric);
         match change {
             Ok(Some(Change::Fields(fields))) => {
                 let old = instance.model.record_at(instance.index).attributes();
@@ -270,7 +270,7 @@ impl Outcome {
         let Some(scale) = conversion.scale else {
             return Revision::Keep;
         };
-        let converted = tidied(scale.apply(number));
+        let converted = scale.apply(number);
         if matches!(item, Item::Integer(_)) || !converted.is_finite() {
             self.obstacle = Some(format!(
                 "{number} would be {converted}, which its type cannot hold"
