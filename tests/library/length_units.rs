@@ -96,3 +96,15 @@ fn a_model_with_no_length_unit_is_taken_to_be_in_metres_with_a_warning() {
     assert_has(&data(&model).join("\n"), "IFCLENGTHMEASURE(1000.)");
     assert_eq!(first(&model, "IfcProject").units()[0].symbol(), Some("cm"));
 }
+
+#[test]
+fn a_column_of_a_table_with_a_unit_of_its_own_keeps_its_numbers() {
+    let table = "#80=IFCTABLE($,(#81),(#82,#83));#81=IFCTABLEROW((IFCLENGTHMEASURE(2.),IFCLENGTHMEASURE(3.)),$);
+#82=IFCTABLECOLUMN($,'Own',$,#2,$);#83=IFCTABLECOLUMN($,'Plain',$,$,$);";
+    let mut model = sample_with("arch", &[], table);
+    model.convert_length_unit(LengthUnit::Centimetre).unwrap();
+    assert_has(
+        &data(&model).join("\n"),
+        "(IFCLENGTHMEASURE(2.),IFCLENGTHMEASURE(300.))",
+    );
+}

@@ -198,9 +198,15 @@ impl<'r> Rescaler<'r> {
             };
             // A list has thousands of numbers of one type.
             let mut last: Option<(TypeId, Conversion)> = None;
+            let mut columns = columns_with_units(instance).into_iter();
+            let mut has_column_unit = false;
             fields.revised_field(key, value, &mut |found: Found<'_>| {
+                // A cell is shown first as a whole, and then as what its type holds.
+                if found.stated == TypeId::NONE {
+                    has_column_unit = columns.next().unwrap_or(false);
+                }
                 let id = found.stated.known().unwrap_or(declared);
-                if found.item.as_real().is_none() || id == TypeId::NONE {
+                if found.item.as_real().is_none() || id == TypeId::NONE || has_column_unit {
                     return Revision::Keep;
                 }
                 last.take_if(|(known, _)| *known != id);
@@ -223,11 +229,6 @@ impl<'r> Rescaler<'r> {
                 obstacle: Some(reason),
                 ..
             } => Err(reason),
-            Outcome {
-                has_changed: true, ..
-            } if has_columns_with_units(instance) => {
-                Err("its table gives its columns units of their own".into())
-            }
             Outcome { has_changed, .. } => Ok(has_changed.then_some(Change::Fields(fields))),
         }
     }
@@ -296,10 +297,12 @@ fn numeric_attributes(tables: &'static Tables) -> &'static [u32] {
         .as_slice()
 }
 
-fn has_columns_with_units(row: Instance<'_>) -> bool {
-    if row.entity().name() != "IfcTableRow" {
-        return false;
-    }
-    let mut columns = row.referrers().flat_map(|table| table.targets("Columns"));
-    columns.any(|column| column.own_unit().is_some())
+/// For a row of a table, whether each of its columns has a unit of its own.
+fn columns_with_units(row: Instance<'_>) -> Vec<bool> {
+    let table = (row.entity().name() == "IfcTableRow").then(|| row.referrers().next());
+    let columns = table
+        .flatten()
+        .map(|it| it.targets("Columns"))
+        .unwrap_or_default();
+    columns.iter().map(|it| it.own_unit().is_some()).collect()
 }
