@@ -6,9 +6,11 @@ use super::rescale::Rescaler;
 use super::roles::Kind;
 use super::value::NewValue;
 use crate::error::{Error, ErrorKind, Result};
+use crate::model::encoder::Encoder;
 use crate::model::number::tidied;
 use crate::model::revise::Revision;
 use crate::model::subset::Choice;
+use crate::model::tape::key;
 use crate::model::warning::{Warning, WarningKind, Warnings};
 use crate::model::{Instance, Model, Value};
 use crate::query::georeference::Conversion;
@@ -72,31 +74,64 @@ impl Model {
         }
         let exempt = self.in_other_length_units(metres)?;
         let map_numbers = self.map_numbers_for(unit.metres())?;
+        let newest = self
+            .instances()
+            .max_by_key(|it| it.step_number())
+            .map(|it| it.index);
         self.atomically(|model| {
-            let new = model.length_unit(unit)?;
+            let new = model.make_length_unit(unit)?;
             let to = Scale::of(model.at(new)).unwrap_or(Scale::ONE);
             let rescaler = Rescaler::of_lengths(from.unwrap_or(Scale::ONE), to);
             rescaler.run(model, &|index| !exempt.contains(&index), warnings)?;
             map_numbers
                 .into_iter()
                 .try_for_each(|it| model.put_map_number(it))?;
-            model.assign_length_unit(&mains, metres, new)
+            let replaced = model.assign_length_unit(&mains, metres, new)?;
+            if let [old] = replaced[..] {
+                return model.settle_unit(old, new, Some(old) == newest);
+            }
+            model.sweep(replaced)
         })
     }
 
-    /// One that the model has, or else a new one.
-    fn length_unit(&mut self, unit: LengthUnit) -> Result<u32> {
-        let is_it =
-            |it: &Instance<'_>| metres_of(*it).is_some_and(|metres| is_near(metres, unit.metres()));
-        let known = self
+    /// Makes the way back give the instances that there were, as far as that can be told.
+    ///
+    /// A unit that nothing else uses hands its id to the `new` one. But if it is the model's newest
+    /// instance, then a conversion made it because the old one had other users, and that is still here.
+    fn settle_unit(&mut self, old: u32, new: u32, is_newest: bool) -> Result<()> {
+        if self.referrers().of(old).next().is_some() {
+            return Ok(());
+        }
+        let metres = metres_of(self.at(new)).unwrap_or_default();
+        let is_equal = |it: &Instance<'_>| {
+            it.index != old
+                && it.index < new
+                && metres_of(*it).is_some_and(|it| is_near(it, metres))
+        };
+        let earlier = self
             .population_of("IfcNamedUnit")
-            .find(is_it)
+            .filter(|_| is_newest)
+            .find(is_equal)
             .map(|it| it.index);
-        known.map_or_else(|| self.make_length_unit(unit), Ok)
+        let mut unused = Vec::from_iter(self.at(old).references().map(|it| it.index));
+        if earlier.is_none() {
+            let mut fields = Encoder::default();
+            let id = self.record_at(old).filter(|(key, _)| *key == key::NAME);
+            self.record_at(new)
+                .chain(id)
+                .for_each(|(key, value)| fields.field(key, value));
+            self.replace_entity(old, self.entity_at(new), fields.since(0));
+        }
+        for user in Vec::from_iter(self.referrers().sources_of(new)) {
+            self.redirect(user, new, earlier.unwrap_or(old));
+        }
+        unused.extend([old, new]);
+        self.sweep(unused)
     }
 
-    /// Puts the unit in the place of each context's that is `metres` long. The main contexts get it in any case.
-    fn assign_length_unit(&mut self, mains: &[u32], metres: f64, new: u32) -> Result<()> {
+    /// Puts the unit in the place of each context's that is `metres` long. The main contexts get it in
+    /// any case. Returns the units that it has replaced.
+    fn assign_length_unit(&mut self, mains: &[u32], metres: f64, new: u32) -> Result<Vec<u32>> {
         let libraries = self.population_of("IfcProjectLibrary").map(|it| it.index);
         let mut unused = Vec::new();
         for context in Vec::from_iter(mains.iter().copied().chain(libraries)) {
@@ -132,7 +167,7 @@ impl Model {
                 }
             }
         }
-        self.sweep(unused)
+        Ok(unused)
     }
 
     /// All that belongs to the libraries whose length unit is not `metres` long.
