@@ -55,7 +55,10 @@ fn is_unused_type(type_object: Instance<'_>) -> bool {
             .next()
             .is_some()
     };
-    !type_object.referrers().any(ties_it) && !own_parts.iter().any(mirrors)
+    // Its parts would go with it, and only its ports are no objects in their own right.
+    own_parts.iter().all(|it| it.is_port())
+        && !type_object.referrers().any(ties_it)
+        && !own_parts.iter().any(mirrors)
 }
 
 fn relates_nothing(relationship: Instance<'_>) -> bool {

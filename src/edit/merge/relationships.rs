@@ -70,9 +70,10 @@ impl<'m> Planner<'m, '_> {
             .pointing_at(old.index, relation.entity, relation.related);
         let rivals = Vec::from_iter(rivals.map(|index| self.target.at(index)));
         let far_end = |it: &Instance<'m>| it.targets_at(relation.relating.into());
-        let is_between_objects = relating
-            .iter()
-            .any(|it| self.source.role(it.index).kind == Kind::Object);
+        let is_between_objects = relating.is_empty()
+            || relating
+                .iter()
+                .any(|it| self.source.role(it.index).kind == Kind::Object);
         if !is_between_objects {
             let present = Vec::from_iter(rivals.iter().flat_map(far_end));
             // An object with the same content has the same sets and materials.
@@ -84,7 +85,8 @@ impl<'m> Planner<'m, '_> {
         // Two objects may have several boundaries or connections, which differ in their other attributes.
         let is_single = new.value(relation.related.into()).as_list().is_none();
         let is_said = rivals.iter().any(|rival| {
-            twin.is_some_and(|twin| far_end(rival) == [twin])
+            (twin.is_some() || relating.is_empty())
+                && far_end(rival) == Vec::from_iter(twin)
                 && (!is_single
                     || rival.global_id() == new.global_id()
                     || self.ours.of(rival.index) == self.theirs.of(new.index))
