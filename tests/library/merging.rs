@@ -186,3 +186,26 @@ fn what_cannot_be_merged_is_refused_with_advice() {
     assert_has(error.message(), "name that model first");
     assert_eq!(model.diff(&cabin()), []);
 }
+
+#[test]
+fn the_project_gains_a_unit_that_only_the_later_model_needs() {
+    let load = "#80=IFCSIUNIT(*,.FORCEUNIT.,.KILO.,.NEWTON.);#81=IFCSTRUCTURALLOADSINGLEFORCE('Load',5.,$,$,$,$,$);";
+    let later = sample_with(
+        "mep",
+        &[("IFCUNITASSIGNMENT((#2))", "IFCUNITASSIGNMENT((#2,#80))")],
+        load,
+    );
+    let (model, _) = merged(sample("arch"), &later);
+    assert_eq!(
+        named(&model, "Load").si_value("ForceX").unwrap(),
+        Some(5000.0)
+    );
+
+    // That would give a unit to the first model's own load, which has none.
+    let mut first = sample_with(
+        "arch",
+        &[],
+        "#81=IFCSTRUCTURALLOADSINGLEFORCE('Own',1.,$,$,$,$,$);",
+    );
+    assert_eq!(first.merge(&later).unwrap_err().kind(), ErrorKind::Unit);
+}

@@ -242,6 +242,12 @@ impl<'m> Planner<'m, '_> {
                 .into_iter()
                 .for_each(|it| self.take(it.index));
         }
+        let project = self.plan.context.map(|index| self.target.at(index));
+        if let Some(assignment) = project.and_then(|it| it.target("UnitsInContext")) {
+            let units = std::mem::take(&mut self.joins.new_units);
+            units.iter().for_each(|it| self.take(*it));
+            self.plan.joining.push((assignment.index, 0, units));
+        }
         self.follow(&HashSet::default());
         self.take_attachments(attachments);
     }

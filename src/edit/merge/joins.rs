@@ -32,6 +32,8 @@ pub(super) struct Joins {
     pub loose: HashSet<u32>,
     /// The attributes of those that only the source has: the object, and the position.
     pub additions: Vec<(u32, usize)>,
+    /// The units of the source that the target's project is to have too.
+    pub new_units: Vec<u32>,
     /// The target's project, or else its library.
     pub context: Option<u32>,
 }

@@ -62,8 +62,20 @@ impl Model {
     fn merge_now(&mut self, other: &Self, warnings: &mut Warnings) -> Result<()> {
         refuse_other_release(self.release(), other.release())?;
         refuse_unknown_instances(other)?;
-        let mut source = self.adapted(other, warnings)?;
-        let joins = Joins::find(&source, self, warnings);
+        // Properties can name their units, so most models need no more. To find out which units this
+        // one can spare takes a pass over all its numbers.
+        let mut units = Vec::new();
+        let mut attempt = Warnings::default();
+        let mut source = match self.adapted(other, &units, &mut attempt) {
+            Err(error) if error.kind() == ErrorKind::Unit => {
+                (units, attempt) = (self.units_to_adopt(other), Warnings::default());
+                self.adapted(other, &units, &mut attempt)?
+            }
+            source => source?,
+        };
+        warnings.append(attempt);
+        let mut joins = Joins::find(&source, self, warnings);
+        joins.new_units = units.iter().map(|(_, index)| *index).collect();
         let moves = joins.moves(&source, self);
         if !moves.is_empty() {
             source.to_mut().move_placements(moves)?;
@@ -89,8 +101,35 @@ impl Model {
         Ok(())
     }
 
-    /// The other model in this one's addendum, units and coordinates.
-    fn adapted<'o>(&self, other: &'o Self, warnings: &mut Warnings) -> Result<Cow<'o, Self>> {
+    /// The other model's units of the kinds that this one has neither a unit nor a number of.
+    fn units_to_adopt(&self, other: &Self) -> Vec<(&'static str, u32)> {
+        let assigned = |model: &Self| {
+            let units = Units::new(model);
+            let contexts = units.contexts_in(&units.default_scope());
+            let all = contexts.first().map(|it| it.units()).unwrap_or_default();
+            Vec::from_iter(
+                all.iter()
+                    .filter_map(|unit| Some((unit.kind()?, unit.index?))),
+            )
+        };
+        let (ours, mut theirs, in_use) = (
+            assigned(self),
+            assigned(other),
+            Rescaler::kinds_in_use(self),
+        );
+        theirs.retain(|(kind, _)| {
+            !ours.is_empty() && !in_use.contains(kind) && ours.iter().all(|(own, _)| own != kind)
+        });
+        theirs
+    }
+
+    /// The other model in this one's addendum, coordinates and units, but for those that are `adopted`.
+    fn adapted<'o>(
+        &self,
+        other: &'o Self,
+        adopted: &[(&'static str, u32)],
+        warnings: &mut Warnings,
+    ) -> Result<Cow<'o, Self>> {
         let mut source = Cow::Borrowed(other);
         let (theirs, ours) = (Units::new(other), Units::new(self));
         let has_context = |units: &Units<'_>| !units.contexts_in(&units.default_scope()).is_empty();
@@ -107,11 +146,10 @@ impl Model {
                 other
                     .population_of("IfcProjectLibrary")
                     .for_each(|it| scope.add(&theirs.scope(it, it)));
-                Rescaler::between((&theirs, &scope), &ours, &Some).run(
-                    source.to_mut(),
-                    &|_| true,
-                    warnings,
-                )?;
+                let kinds = Vec::from_iter(adopted.iter().map(|(kind, _)| *kind));
+                Rescaler::between((&theirs, &scope), &ours, &Some)
+                    .except(&kinds)
+                    .run(source.to_mut(), &|_| true, warnings)?;
                 source.to_mut().let_libraries_follow_the_project()?;
             }
             if let Some(shift) = shift {

@@ -80,6 +80,30 @@ impl<'r> Rescaler<'r> {
         Self::new(Box::new(conversion_of), &Some)
     }
 
+    /// Leaves the numbers of these kinds of unit as they are.
+    pub fn except(self, kinds: &'r [&'static str]) -> Self {
+        let others = self.conversion_of;
+        let conversion_of = move |name, kind| match kinds.contains(&kind) {
+            true => Conversion::default(),
+            false => others(name, kind),
+        };
+        Self::new(Box::new(conversion_of), self.staged)
+    }
+
+    /// The kinds of unit of the model's numbers that name no unit of their own.
+    pub fn kinds_in_use(model: &Model) -> BTreeSet<&'static str> {
+        let noting = |_, kind| Conversion {
+            assumed: Some(kind),
+            ..Conversion::default()
+        };
+        let mut rescaler = Self::new(Box::new(noting), &Some);
+        let numeric = numeric_attributes(model.tables);
+        for instance in model.instances() {
+            let _unchanged = rescaler.plan(instance, numeric[instance.entity_id().index()]);
+        }
+        rescaler.assumed
+    }
+
     /// Whether the instance has a length that another unit would change.
     pub fn has_length(instance: Instance<'_>) -> bool {
         let numeric = numeric_attributes(instance.model.tables)[instance.entity_id().index()];
@@ -217,7 +241,7 @@ impl<'r> Rescaler<'r> {
                 outcome.convert(found.item, &last.get_or_insert_with(conversion).1)
             });
         }
-        self.assumed.extend(outcome.assumed);
+        self.assumed.extend(&outcome.assumed);
         let can_name_unit = outcome.unit.is_some() && instance.get("Unit").is_some();
         match outcome {
             Outcome {
@@ -256,7 +280,7 @@ struct Outcome {
     has_changed: bool,
     unit: Option<u32>,
     obstacle: Option<String>,
-    assumed: Option<&'static str>,
+    assumed: Vec<&'static str>,
 }
 
 impl Outcome {
@@ -265,7 +289,10 @@ impl Outcome {
         self.unit = self.unit.or(conversion.unit);
         // Nothing is nothing in any unit.
         if self.obstacle.is_none() && number != 0.0 {
-            self.assumed = self.assumed.or(conversion.assumed);
+            let new = conversion
+                .assumed
+                .filter(|kind| !self.assumed.contains(kind));
+            self.assumed.extend(new);
             self.obstacle.clone_from(&conversion.obstacle);
         }
         let Some(scale) = conversion.scale else {
