@@ -93,6 +93,11 @@ if __name__ == "__main__":
         claims = json.load(file)
     for source_path, paths in claims:
         source = ifcopenshell.open(source_path)
+        contexts = [] if source.schema == "IFC2X3" else source.by_type("IfcContext")
+        # The peer takes a model with a library to be in metres, and takes degrees for lengths.
+        if len(contexts) > 1 or (source.schema == "IFC4X3" and source.by_type("IfcGeographicCRS")):
+            print(f"   not compared, as the peer misreads its units: {os.path.basename(source_path)}")
+            continue
         measured = ((name, measures(source, name, SECONDS_FOR_A_SHAPE)) for name in chosen_products(source))
         expected = {name: found for name, found in measured if found}
         for path in paths:

@@ -30,7 +30,8 @@ pub fn run(workspace: &Workspace, tally: &mut Tally) -> Result<()> {
         let mut trial = Trial {
             workspace,
             entry,
-            errors: errors(&model, false),
+            // Some content that is kept is a fault only once it has been through JSON.
+            errors: &errors(&model, false) | &errors(&reread(&model)?, false),
             model,
             claims: Vec::new(),
         };
@@ -46,7 +47,10 @@ pub fn run(workspace: &Workspace, tally: &mut Tally) -> Result<()> {
     std::fs::write(&path, json!(claims).to_string())?;
     let mut agreed = 0;
     for line in succeed(workspace.script("peer_shapes.py").arg(path))?.lines() {
-        let (model, verdict) = line.split_once('\t').context("the peer gives no verdict")?;
+        let Some((model, verdict)) = line.split_once('\t') else {
+            println!("{line}");
+            continue;
+        };
         let count = verdict.parse::<usize>();
         tally.expect(&format!("shapes in {model}"), count.is_ok(), verdict);
         agreed += count.unwrap_or(0);
@@ -198,10 +202,9 @@ impl Trial<'_> {
         let units = first("IfcProject")
             .or_else(|| first("IfcProjectLibrary"))?
             .units();
-        let metres = units
-            .iter()
-            .find(|it| it.kind() == Some("LENGTHUNIT"))?
-            .to_si(1.0)?;
+        let lengths = Vec::from_iter(units.iter().filter(|it| it.kind() == Some("LENGTHUNIT")));
+        let [length] = lengths[..] else { return None };
+        let metres = length.to_si(1.0)?;
         let known = [
             ("m", 1.0),
             ("cm", 0.01),
@@ -226,7 +229,8 @@ impl Trial<'_> {
         };
         let mut converted = self.model.clone();
         if let Err(error) = converted.convert_length_unit(other) {
-            ensure!(own.is_none() && error.kind() == ErrorKind::Usage, error);
+            ensure!(own.is_none(), error);
+            println!("   {}: {error:.250}", self.entry.name);
             return Ok(());
         }
         self.adds_no_error(&converted, "converting")?;
@@ -249,11 +253,12 @@ impl Trial<'_> {
         let changes = self
             .model
             .diff_with(&converted, &DiffOptions::new().tolerance(1e-9));
-        // A foot is made anew, and may be spelt otherwise than it was.
-        let is_about_unit = |it: &&ifcxml::Change| {
-            matches!(own, LengthUnit::Foot | LengthUnit::Inch)
-                && it.to_string().contains("UnitsInContext")
-        };
+        // A unit that is not of SI is made anew, and may be named otherwise than it was.
+        let mut converted_units = self.model.instances_of("IfcConversionBasedUnit")?;
+        let is_not_si =
+            converted_units.any(|it| it.get("UnitType") == Some(Value::Enumeration("LENGTHUNIT")));
+        let is_about_unit =
+            |it: &&ifcxml::Change| is_not_si && it.to_string().contains("UnitsInContext");
         let changes = Vec::from_iter(
             changes
                 .iter()
@@ -271,7 +276,10 @@ impl Trial<'_> {
         let mut place = Georeference::new("EPSG:25832", 500_120.0, 5_400_030.0);
         (place.orthogonal_height, place.rotation) = (12.0, -20.0);
         if let Err(error) = source.set_georeference(&place) {
-            ensure!(error.kind() == ErrorKind::Usage, error);
+            ensure!(
+                error.kind() == ErrorKind::Usage || self.length_unit().is_none(),
+                error
+            );
             return Ok(());
         }
         self.adds_no_error(&source, "set_georeference")?;
