@@ -88,7 +88,7 @@ impl Model {
                 .try_for_each(|it| model.put_map_number(it))?;
             let replaced = model.assign_length_unit(&mains, metres, new)?;
             if let [old] = replaced[..] {
-                return model.settle_unit(old, new, Some(old) == newest);
+                return model.hand_over_unit(old, new, Some(old) == newest);
             }
             model.sweep(replaced)
         })
@@ -98,7 +98,7 @@ impl Model {
     ///
     /// A unit that nothing else uses hands its id to the `new` one. But if it is the model's newest
     /// instance, then a conversion made it because the old one had other users, and that is still here.
-    fn settle_unit(&mut self, old: u32, new: u32, is_newest: bool) -> Result<()> {
+    fn hand_over_unit(&mut self, old: u32, new: u32, is_newest: bool) -> Result<()> {
         if self.referrers().of(old).next().is_some() {
             return Ok(());
         }
