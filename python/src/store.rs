@@ -20,6 +20,9 @@ use std::sync::{Arc, Mutex, PoisonError};
 #[pyclass(frozen, module = "ifcxml._native")]
 pub struct Store(Mutex<Arc<Model>>);
 
+/// A part of a model that was split, with its name.
+type Part = (String, Store);
+
 impl From<Model> for Store {
     fn from(model: Model) -> Self {
         Self(Mutex::new(Arc::new(model)))
@@ -204,8 +207,7 @@ impl Store {
         Ok(self.run(py, |model| model.extract(objects))?.into())
     }
 
-    /// Each part with its name, and the warnings.
-    fn split(&self, py: Python<'_>) -> PyResult<(Vec<(String, Self)>, Vec<PlainWarning>)> {
+    fn split(&self, py: Python<'_>) -> PyResult<(Vec<Part>, Vec<PlainWarning>)> {
         let (parts, warnings) = self.run(py, Model::split)?;
         let parts = parts.into_iter().map(|it| (it.name, it.model.into()));
         Ok((parts.collect(), plain(&warnings)))

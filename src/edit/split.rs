@@ -50,14 +50,16 @@ impl Model {
         let mut by_storey = HashMap::<_, Vec<_>>::default();
         for product in self.population_of("IfcProduct") {
             by_storey
-                .entry(product.storey())
+                .entry(product.storey().map(Instance::id))
                 .or_default()
                 .push(product.index);
         }
         let excerpt = |storey: Option<Instance<'_>>, more: &[u32], fragments| {
             let choose = |search: &mut Search<'_, '_>| {
                 storey.iter().for_each(|it| search.choose(it.index));
-                let products = by_storey.get(&storey).filter(|_| storey.is_some());
+                let products = by_storey
+                    .get(&storey.map(Instance::id))
+                    .filter(|_| storey.is_some());
                 products
                     .into_iter()
                     .flatten()

@@ -1,7 +1,6 @@
 //! `split`.
 
 use crate::support::editing::*;
-use crate::support::*;
 use ifcxml::{Release, WarningKind};
 use pretty_assertions::assert_eq;
 
