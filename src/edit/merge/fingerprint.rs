@@ -5,11 +5,13 @@
 //! order of a set, and the last digits of a number.
 
 use crate::edit::import::twins::purpose_of;
-use crate::edit::roles::Kind;
+use crate::edit::roles::{Kind, Role};
 use crate::model::tape::{Item, Stored};
 use crate::model::{Instance, Model};
 use crate::query::Relation;
 use crate::query::relations::Relations;
+use crate::schema::tables::EntityId;
+use foldhash::HashMap;
 use foldhash::quality::FixedState;
 use std::hash::{BuildHasher, Hash};
 
@@ -27,36 +29,58 @@ pub(super) struct Fingerprints<'m> {
     model: &'m Model,
     /// By index.
     known: Vec<u64>,
-    /// By entity: a bit for each attribute that is left out, and whether it is a context or a layer.
+    /// By entity.
     traits: Vec<Traits>,
+    /// For each instance that has attachments, those, with the attribute that leads back from each.
+    attachments: HashMap<u32, Vec<(u32, u8)>>,
 }
 
 #[derive(Clone, Copy)]
 struct Traits {
+    /// A bit for each attribute.
     left_out: u32,
     is_context: bool,
-    is_layer: bool,
+    is_object: bool,
+    /// For an attachment that counts, the attribute that has what it describes.
+    subject: Option<u8>,
 }
 
 impl<'m> Fingerprints<'m> {
     pub fn new(model: &'m Model) -> Self {
-        let tables = model.tables;
+        let (tables, roles) = (model.tables, Role::all(model.release()));
         let is_a = |entity, name| {
             tables
                 .find_entity(name)
                 .is_some_and(|it| tables.is_a(entity, it))
         };
-        let traits = |entity| Traits {
+        let traits = |entity: EntityId| Traits {
             left_out: (tables.attributes_of(entity).enumerate()).fold(0, |bits, (at, row)| {
                 bits | u32::from(LEFT_OUT.contains(&row.name)) << at
             }),
             is_context: is_a(entity, "IfcRepresentationContext"),
-            is_layer: is_a(entity, "IfcPresentationLayerAssignment"),
+            is_object: roles[entity.index()].kind == Kind::Object,
+            subject: roles[entity.index()].subject.filter(|_| {
+                roles[entity.index()].kind == Kind::Resource
+                    && !is_a(entity, "IfcPresentationLayerAssignment")
+            }),
         };
+        let traits = Vec::from_iter(tables.entity_ids().map(traits));
+        let mut attachments = HashMap::<_, Vec<_>>::default();
+        for index in model.live_indices() {
+            if let Some(subject) = traits[model.entity_at(index).index()].subject {
+                for described in model.at(index).targets_at(subject.into()) {
+                    attachments
+                        .entry(described.index)
+                        .or_default()
+                        .push((index, subject));
+                }
+            }
+        }
         Self {
             model,
             known: vec![UNKNOWN; model.index_count()],
-            traits: tables.entity_ids().map(traits).collect(),
+            traits,
+            attachments,
         }
     }
 
@@ -73,7 +97,7 @@ impl<'m> Fingerprints<'m> {
     fn with_associations(&mut self, object: Instance<'m>) -> u64 {
         // A set, since one model may have in two relationships what the other has in one.
         let mut associated = Vec::new();
-        for relationship in object.referrers() {
+        for relationship in self.model.describers(object.index) {
             let is_relationship = self.model.role(relationship.index).kind == Kind::Relationship;
             let relation = Relation::of(self.model.tables, relationship.entity_id())
                 .filter(|_| is_relationship);
@@ -124,16 +148,10 @@ impl<'m> Fingerprints<'m> {
 
     /// The instance itself and its attachments, each with the attribute that leads back from that.
     fn records(&self, index: u32) -> impl Iterator<Item = (u32, Option<u8>)> {
-        let model = self.model;
-        let describers = model.describers(index).filter_map(move |it| {
-            let role = model.role(it.index);
-            let subject = role
-                .subject
-                .filter(|_| role.kind == Kind::Resource && !self.traits(it.index).is_layer)?;
-            let is_about_it = it.targets_at(subject.into()).contains(&model.at(index));
-            is_about_it.then_some((it.index, Some(subject)))
-        });
-        [(index, None)].into_iter().chain(describers)
+        let attachments = self.attachments.get(&index).into_iter().flatten();
+        [(index, None)]
+            .into_iter()
+            .chain(attachments.map(|(it, pointer)| (*it, Some(*pointer))))
     }
 
     fn fields(
@@ -160,8 +178,7 @@ impl<'m> Fingerprints<'m> {
             for (_, value) in self.fields(record, pointer) {
                 value.each_reference(|item| {
                     let is_needed = |it: &u32| {
-                        self.known[*it as usize] == UNKNOWN
-                            && self.model.role(*it).kind != Kind::Object
+                        self.known[*it as usize] == UNKNOWN && !self.traits(*it).is_object
                     };
                     pending.extend(item.as_reference().filter(is_needed));
                 });
@@ -206,7 +223,7 @@ impl<'m> Fingerprints<'m> {
         /// About four decimal digits of a number's sixteen.
         const ROUNDED_BITS: u32 = 12;
         match item {
-            Item::Reference(target) if self.model.role(target).kind == Kind::Object => {
+            Item::Reference(target) if self.traits(target).is_object => {
                 hash(self.model.at(target).global_id())
             }
             Item::Reference(target) => self.known[target as usize],
