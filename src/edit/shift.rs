@@ -29,8 +29,12 @@ pub(super) fn between(
         }
         (theirs, ours) => {
             match (theirs, ours) {
-                (Some(place), _) => assume(format!("only the source is on the map, at {place}")),
-                (_, Some(place)) => assume(format!("only this model is on the map, at {place}")),
+                (Some(place), _) => {
+                    assume(format!("only the added model is on the map, at {place}"))
+                }
+                (_, Some(place)) => assume(format!(
+                    "the added model is not on the map, and the other is at {place}"
+                )),
                 _ => {}
             }
             match (source.true_north(), target.true_north()) {

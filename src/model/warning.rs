@@ -158,10 +158,11 @@ warning_kinds! {
     AssumedUnit Repaired "a model assigns no unit to some numbers, so they were taken to be in SI"
     AssumedPosition Repaired "the models do not both say where they are, so their coordinates were taken to be the same"
     Joined Notice "objects that both models have were joined"
+    NotJoined Notice "storeys of one name were not joined"
     NotMerged Changed "the models disagree about something that was joined, and the first model's value was kept"
     GlobalIdChanged Changed "two different objects had one GlobalId; both were kept, and the later has a new one"
     Cleaned Notice "the model was cleaned"
-    NameRemains Notice "a name that was taken out of the owner histories or the header is still in other text"
+    NameRemains Notice "a name that was taken out of the header, a person, an organisation or an address is still in other text"
 }
 
 impl WarningKind {
@@ -208,7 +209,7 @@ impl WarningKind {
     /// Whether the output differs from the model at each place, so that the user must see them all.
     fn lists_every_place(self) -> bool {
         use WarningKind::*;
-        matches!(self, Migrated | Joined | Cleaned | NameRemains)
+        matches!(self, Migrated | Joined | NotJoined | Cleaned | NameRemains)
             || matches!(self.outcome(), Outcome::LeftOut | Outcome::Changed)
     }
 }

@@ -142,7 +142,7 @@ fn without_a_map_true_north_stays_north() {
     assert_eq!(import(&mut target, &source, "P1"), [5.0, 0.0, 0.0]);
     assert_has(
         &said(target.warnings(), WarningKind::AssumedPosition),
-        "only this model is on the map",
+        "the added model is not on the map",
     );
 }
 

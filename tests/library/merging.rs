@@ -56,7 +56,11 @@ fn a_storey_of_that_name_at_another_height_stays_apart() {
         (".ELEMENT.,0.)", ".ELEMENT.,3.)"),
         ("180000.,0.,", "180000.,3.,"),
     ] {
-        let (model, _) = merged(sample("arch"), &sample_with("mep", &[change], ""));
+        let (model, warnings) = merged(sample("arch"), &sample_with("mep", &[change], ""));
+        assert_has(
+            &said(&warnings, WarningKind::NotJoined),
+            "is 3.000 m higher than",
+        );
         assert_eq!(count(&model, "IfcBuildingStorey"), 2, "{change:?}");
     }
 }
@@ -87,7 +91,7 @@ fn a_joined_storey_gains_what_it_lacked_and_a_disagreement_is_named() {
     assert_eq!(storey.properties().len(), 3);
     assert_has(&said(&warnings, WarningKind::Joined), "by its GlobalId");
     let disagreements = said(&warnings, WarningKind::NotMerged);
-    assert_has(&disagreements, r#"is not "Ground""#);
+    assert_has(&disagreements, r#"in place of "Ground""#);
     assert_has(&disagreements, r#""Both""#);
 }
 
@@ -208,4 +212,46 @@ fn the_project_gains_a_unit_that_only_the_later_model_needs() {
         "#81=IFCSTRUCTURALLOADSINGLEFORCE('Own',1.,$,$,$,$,$);",
     );
     assert_eq!(first.merge(&later).unwrap_err().kind(), ErrorKind::Unit);
+}
+
+#[test]
+fn a_storey_that_has_moved_or_leaves_its_building_is_named() {
+    let raised = [
+        ("0M00000000000000000012", "0A00000000000000000012"),
+        (".ELEMENT.,0.)", ".ELEMENT.,-3.)"),
+    ];
+    let (_, warnings) = merged(sample("arch"), &sample_with("mep", &raised, ""));
+    assert_has(
+        &said(&warnings, WarningKind::NotMerged),
+        "has it 3.000 m lower",
+    );
+    let (_, warnings) = merged(sample("arch"), &sample("mep"));
+    assert_has(
+        &said(&warnings, WarningKind::Joined),
+        "whose origin is 100 m away",
+    );
+}
+
+#[test]
+fn a_first_model_that_is_not_on_the_map_takes_the_place_of_the_next() {
+    let unmapped = sample_with(
+        "arch",
+        &[("#9=IFCMAPCONVERSION", "/*"), (",0.,1.,0.,1.);", "*/")],
+        "",
+    );
+    let (model, warnings) = merged(unmapped, &sample("mep"));
+    assert_has(
+        &said(&warnings, WarningKind::AssumedPosition),
+        "is now at that place",
+    );
+    let further = sample_with(
+        "mep",
+        &[("500100.", "500300."), ("0M0", "0N0"), ("'P1'", "'P2'")],
+        "",
+    );
+    let (model, _) = merged(model, &further);
+    assert_eq!(
+        ["P1", "P2"].map(|it| position(named(&model, it))[0]),
+        [0.0, 200.0]
+    );
 }

@@ -392,7 +392,9 @@ impl<'m> Planner<'m, '_> {
             let fresh = candidates.find(is_free).unwrap_or_default();
             // Nobody goes by the GlobalId of a set or a relationship.
             if kind == Kind::Object {
-                let detail = format!("{new} had {global_id}, as {old} has, and now has {fresh}");
+                let detail = format!(
+                    "the later model's {new} differs from the first's {old} in its content or position; it had {global_id}, and now has {fresh}"
+                );
                 self.warnings.note(WarningKind::GlobalIdChanged, detail);
             }
             self.plan.renamed.push((new.index, "GlobalId", fresh));

@@ -170,6 +170,14 @@ impl<'m> Matcher<'m, '_> {
                 && let Some(old) = candidates.pop_if(|old| self.shapes_agree(new, *old))
             {
                 self.join_loosely(new, old);
+                if let Some(rise) = self
+                    .rise(new, old)
+                    .filter(|_| new.is_a("IfcBuildingStorey"))
+                {
+                    let detail =
+                        format!("{old} keeps its elevation, though the later model has it {rise}");
+                    self.warnings.note(WarningKind::NotMerged, detail);
+                }
             } else {
                 continue;
             }
@@ -199,8 +207,15 @@ impl<'m> Matcher<'m, '_> {
         stand_alike(new, old) && old.target("Representation").is_none_or(is_equal)
     }
 
+    /// How far one storey is above or below another; `None` if they are level.
+    fn rise(&self, new: Instance<'_>, old: Instance<'_>) -> Option<String> {
+        let unit = self.target.metres_per_unit().unwrap_or(1.0);
+        let rise = rise(new, old, SAME_ELEVATION / unit)? * unit;
+        let way = if rise > 0.0 { "higher" } else { "lower" };
+        Some(format!("{:.3} m {way}", rise.abs()))
+    }
+
     fn join_storeys(&mut self, is_one_project: bool) {
-        let tolerance = SAME_ELEVATION / self.target.metres_per_unit().unwrap_or(1.0);
         let mut by_name = HashMap::<_, Vec<_>>::default();
         for old in self.target.population_of("IfcBuildingStorey") {
             by_name
@@ -210,31 +225,69 @@ impl<'m> Matcher<'m, '_> {
         }
         for new in self.source.population_of("IfcBuildingStorey") {
             let name = new.name().map(str::trim).filter(|it| !it.is_empty());
-            let Some(namesakes) = by_name.get(&name).filter(|_| name.is_some()) else {
-                continue;
-            };
             let building = new
                 .whole()
                 .and_then(|it| self.found.twins.get(&it.index))
                 .copied();
-            let may_be_it = |old: &&Instance<'m>| {
+            let may_be_it = |old: &Instance<'m>| {
                 // Where the buildings can be told apart, a storey stays in its own.
                 let is_in_its_building = old.whole().map(|it| it.index) == building;
                 (is_in_its_building || building.is_none() && !is_one_project)
                     && !self.claimed.contains(&old.index)
-                    && are_level(new, **old, tolerance)
             };
-            if !self.found.twins.contains_key(&new.index)
-                && let [old] = Vec::from_iter(namesakes.iter().filter(may_be_it).copied())[..]
-                && self.shapes_agree(new, old)
+            let is_open = name.is_some() && !self.found.twins.contains_key(&new.index);
+            let namesakes = by_name.get(&name).filter(|_| is_open).into_iter().flatten();
+            let namesakes = Vec::from_iter(namesakes.copied().filter(may_be_it));
+            let level = Vec::from_iter(
+                namesakes
+                    .iter()
+                    .copied()
+                    .filter(|old| self.rise(new, *old).is_none()),
+            );
+            let reason = match (&level[..], namesakes.first()) {
+                (_, None) => continue,
+                ([], Some(old)) => {
+                    format!("is {} than {old}", self.rise(new, *old).unwrap_or_default())
+                }
+                ([old], _) if differences(new, *old).iter().all(Option::is_none) => {
+                    format!("and {old} state no elevation to compare")
+                }
+                ([old], _) if self.shapes_agree(new, *old) => {
+                    self.join_by_name(new, *old);
+                    continue;
+                }
+                ([old], _) => format!("has another shape than {old}"),
+                (several, _) => format!(
+                    "is level with {} of its name",
+                    counted(several.len(), "storey")
+                ),
+            };
+            self.warnings
+                .note(WarningKind::NotJoined, format!("{new} {reason}"));
+        }
+    }
+
+    /// Says so if that takes the storey out of a building of its own, which may be another building indeed.
+    fn join_by_name(&mut self, new: Instance<'m>, old: Instance<'m>) {
+        self.join_loosely(new, old);
+        let mut detail = format!("{new}, by its name and elevation");
+        if let Some((theirs, ours)) = new.whole().zip(old.whole())
+            && !self.found.twins.contains_key(&theirs.index)
+        {
+            detail += &format!("; it leaves the later model's {theirs} for the first's {ours}");
+            let unit = self.target.metres_per_unit().unwrap_or(1.0);
+            let apart = |(a, b): (Frame, Frame)| {
+                (a.origin[0] - b.origin[0]).hypot(a.origin[1] - b.origin[1]) * unit
+            };
+            if let Some(metres) = frame_of(theirs)
+                .zip(frame_of(ours))
+                .map(apart)
+                .filter(|it| *it >= 1.0)
             {
-                self.join_loosely(new, old);
-                self.warnings.note(
-                    WarningKind::Joined,
-                    format!("{new}, by its name and elevation"),
-                );
+                detail += &format!(", whose origin is {metres:.0} m away");
             }
         }
+        self.warnings.note(WarningKind::Joined, detail);
     }
 
     fn share_types(&mut self) {
@@ -328,28 +381,37 @@ impl<'m> Matcher<'m, '_> {
             } else if self.theirs.of_attribute(new.index, position)
                 != self.ours.of_attribute(old.index, position)
             {
-                let theirs = theirs.meaning();
-                self.warnings.note(
-                    WarningKind::NotMerged,
-                    format!("{name} of {old} is not {}", Quoted(&theirs)),
+                let (ours, theirs) = (ours.meaning(), theirs.meaning());
+                let detail = format!(
+                    "{old} keeps the {name} {}, in place of {}",
+                    Quoted(&ours),
+                    Quoted(&theirs)
                 );
+                self.warnings.note(WarningKind::NotMerged, detail);
             }
         }
     }
 }
 
-/// Whether two storeys are at one height: by their placements, and by their `Elevation`.
-fn are_level(new: Instance<'_>, old: Instance<'_>, tolerance: f64) -> bool {
-    let height = |it: Instance<'_>| Some(frame_of(it)?.origin[2]);
-    // An elevation is measured from the building, and the two buildings may not be level.
-    let above_building = |it: Instance<'_>| {
-        Some(it.number("Elevation")? + it.whole().and_then(height).unwrap_or(0.0))
+/// How much higher one storey is than another: by their placements, by their `Elevation`, and by that
+/// above their buildings, which may not be level themselves.
+fn differences(new: Instance<'_>, old: Instance<'_>) -> [Option<f64>; 3] {
+    let measures = |storey: Instance<'_>| {
+        let height = |it: Instance<'_>| Some(frame_of(it)?.origin[2]);
+        let (elevation, base) = (storey.number("Elevation"), storey.whole().and_then(height));
+        [
+            height(storey),
+            elevation,
+            elevation.map(|it| it + base.unwrap_or(0.0)),
+        ]
     };
-    let agree = |measure: &dyn Fn(Instance<'_>) -> Option<f64>| {
-        Some((measure(new)? - measure(old)?).abs() <= tolerance)
-    };
-    let by_elevation =
-        agree(&|it| it.number("Elevation")).map(|it| it || agree(&above_building) == Some(true));
-    let verdicts = [agree(&height), by_elevation];
-    verdicts.contains(&Some(true)) && !verdicts.contains(&Some(false))
+    let (new, old) = (measures(new), measures(old));
+    [0, 1, 2].map(|at| Some(new[at]? - old[at]?))
+}
+
+/// `None` if nothing says that they differ by more than the tolerance.
+fn rise(new: Instance<'_>, old: Instance<'_>, tolerance: f64) -> Option<f64> {
+    let [placed, stated, above_building] =
+        differences(new, old).map(|it| it.filter(|it| it.abs() > tolerance));
+    placed.or(stated.and(above_building))
 }

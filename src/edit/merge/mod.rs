@@ -18,7 +18,8 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::model::Model;
 use crate::model::document::FragmentPlace;
 use crate::model::warning::{Warning, WarningKind, Warnings};
-use crate::query::georeference::Conversion;
+use crate::query::georeference::{Conversion, Georeference};
+use crate::query::placement::Frame;
 use crate::query::units::{Scope, Units};
 use crate::schema::Release;
 use joins::Joins;
@@ -81,7 +82,15 @@ impl Model {
             source.to_mut().move_placements(moves)?;
         }
         let plan = copy::Plan::new(&source, self, joins, warnings)?;
+        let place = self.place_to_adopt(other);
         self.atomically(|target| plan.carry_out(&source, target))?;
+        // It is refused only if this model cannot have one, and then the warning so far holds.
+        if place.is_some_and(|place| self.set_georeference(&place).is_ok()) {
+            warnings.note(
+                WarningKind::AssumedPosition,
+                "the merged model is now at that place".into(),
+            );
+        }
 
         let document = &other.document;
         let kept = document
@@ -99,6 +108,21 @@ impl Model {
             );
         }
         Ok(())
+    }
+
+    /// The other model's place on the map, if this one has none. A third model can then be put beside it.
+    fn place_to_adopt(&self, other: &Self) -> Option<Georeference> {
+        let is_plain = |model: &Self| model.world_system() == Frame::IDENTITY;
+        let lacks_one = self.population_of("IfcProject").next().is_some()
+            && self.georeference().ok()?.is_none();
+        let mut place = other
+            .georeference()
+            .ok()?
+            .filter(|_| lacks_one && is_plain(self) && is_plain(other))?;
+        if let Some((theirs, ours)) = other.true_north().zip(self.true_north()) {
+            place.rotation -= ours - theirs;
+        }
+        Some(place)
     }
 
     /// The other model's units of the kinds that this one has neither a unit nor a number of.

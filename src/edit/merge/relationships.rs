@@ -10,6 +10,10 @@ use crate::model::Instance;
 use crate::model::warning::WarningKind;
 use crate::query::Relation;
 
+fn listed<'m>(instances: impl Iterator<Item = Instance<'m>>) -> String {
+    Vec::from_iter(instances.map(|it| it.to_string())).join(", ")
+}
+
 pub(super) enum Fate {
     /// It is copied, without these of its members.
     Copy(Vec<u32>),
@@ -41,9 +45,19 @@ impl<'m> Planner<'m, '_> {
             }
         }
         let has_list = new.value(relation.related.into()).as_list().is_some();
+        // A storey has one list of its contents. A material may have many, whose GlobalIds are then kept.
+        let must_join = |twin, host| {
+            is_hierarchical(new)
+                || self.target.at(host).global_id() == new.global_id()
+                || has_no_room(twin, relation, relation.relating)
+        };
         match twin {
             _ if kept.is_empty() && !dropped.is_empty() => Fate::Skip,
-            Some(twin) if has_list && let Some(host) = host_for(new, relation, twin) => {
+            Some(twin)
+                if has_list
+                    && let Some(host) = host_for(new, relation, twin)
+                    && must_join(twin, host) =>
+            {
                 Fate::Join(host, kept)
             }
             Some(twin) if has_no_room(twin, relation, relation.relating) => {
@@ -100,7 +114,11 @@ impl<'m> Planner<'m, '_> {
         {
             self.warnings.note(
                 WarningKind::NotMerged,
-                format!("{old} keeps the {} that it has", new.entity()),
+                format!(
+                    "{old} stays with {}, and does not go to {}",
+                    listed(rivals.iter().flat_map(far_end)),
+                    listed(relating.iter().copied())
+                ),
             );
         }
         !is_said && !is_full
@@ -125,7 +143,7 @@ impl<'m> Planner<'m, '_> {
         if clashes {
             self.warnings.note(
                 WarningKind::NotMerged,
-                format!("{old} keeps its own in place of {new}"),
+                format!("{old} keeps its own, in place of the later model's {new}"),
             );
         }
         !clashes

@@ -160,7 +160,7 @@ impl<'r> Rescaler<'r> {
         for kind in self.assumed {
             warnings.note(
                 WarningKind::AssumedUnit,
-                format!("the source has no {kind}"),
+                format!("the added model has no {kind}"),
             );
         }
         Ok(())
