@@ -22,7 +22,7 @@ pub struct Part {
     /// The storey's name, made safe as a file name on any system. No two parts have the same, even
     /// but for letter case.
     pub name: String,
-    /// The storey with all that is in it, as [`Model::extract`] would give it.
+    /// The storey and its products, with all that [`Model::extract`] would bring for them.
     pub model: Model,
 }
 
@@ -46,9 +46,13 @@ impl Model {
     pub fn split(&self) -> Result<(Vec<Part>, Vec<Warning>)> {
         self.refuse_if_partial("split it")?;
         let mut storeys = Vec::from_iter(self.population_of("IfcBuildingStorey").map(Some));
-        // A storey does not bring a door that is in it only through its wall.
+        // Each product goes by its own storey. To choose a storey would bring the storeys within it,
+        // and not a door that is in it only through its wall.
         let mut by_storey = HashMap::<_, Vec<_>>::default();
-        for product in self.population_of("IfcProduct") {
+        for product in self
+            .population_of("IfcProduct")
+            .filter(|it| !it.is_a("IfcBuildingStorey"))
+        {
             by_storey
                 .entry(product.storey().map(Instance::id))
                 .or_default()
@@ -56,7 +60,7 @@ impl Model {
         }
         let excerpt = |storey: Option<Instance<'_>>, more: &[u32], fragments| {
             let choose = |search: &mut Search<'_, '_>| {
-                storey.iter().for_each(|it| search.choose(it.index));
+                storey.iter().for_each(|it| search.take(it.index));
                 let products = by_storey
                     .get(&storey.map(Instance::id))
                     .filter(|_| storey.is_some());
@@ -98,12 +102,7 @@ impl Model {
             .archive
             .iter()
             .flat_map(|it| &it.other_entries);
-        others.for_each(|name| {
-            warnings.note(
-                WarningKind::ArchiveEntries,
-                format!("{name}, which no part has"),
-            )
-        });
+        others.for_each(|name| warnings.note(WarningKind::EntriesLeftBehind, name.clone()));
         let mut names = Names::default();
         let part = |(storey, excerpt): (Option<Instance<'_>>, Excerpt<'_>)| {
             Ok(Part {

@@ -161,6 +161,7 @@ warning_kinds! {
     NotJoined Notice "storeys of one name were not joined"
     NotMerged Changed "the models disagree about something that was joined, and the first model's value was kept"
     GlobalIdChanged Changed "two different objects had one GlobalId; both were kept, and the later has a new one"
+    EntriesLeftBehind Notice "the ifcZIP holds other files, which the result does not have"
     Cleaned Notice "the model was cleaned"
     NameRemains Notice "a name that was taken out of the header, a person, an organisation or an address is still in other text"
 }

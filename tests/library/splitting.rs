@@ -58,3 +58,18 @@ fn with_one_storey_the_part_is_the_whole_in_every_release() {
         assert_eq!(model.diff(&parts[0].model), [], "{release}");
     }
 }
+
+#[test]
+fn the_elements_of_a_storey_within_a_storey_are_in_its_part_alone() {
+    let nesting = "#44=IFCRELAGGREGATES('0M00000000000000000044',$,$,$,#12,(#40));";
+    let model = sample_with(
+        "mep",
+        &[("(#20,#21),#12", "(#20),#12")],
+        &[UPSTAIRS, nesting].concat(),
+    );
+    let (parts, _) = model.split().unwrap();
+    assert_eq!(
+        Vec::from_iter(parts.iter().map(|it| count(&it.model, "IfcPipeSegment"))),
+        [0, 1, 0]
+    );
+}

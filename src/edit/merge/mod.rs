@@ -102,10 +102,7 @@ impl Model {
             .undeclared_prefixes
             .extend(document.undeclared_prefixes.iter().cloned());
         for name in document.archive.iter().flat_map(|it| &it.other_entries) {
-            warnings.note(
-                WarningKind::ArchiveEntries,
-                format!("{name}, which the merged model does not have"),
-            );
+            warnings.note(WarningKind::EntriesLeftBehind, name.clone());
         }
         Ok(())
     }
