@@ -78,6 +78,11 @@ impl Model {
             .instances()
             .max_by_key(|it| it.step_number())
             .map(|it| it.index);
+        let old_unit = units
+            .of_measure(LENGTH, &scope)
+            .ok()
+            .and_then(|it| it.index);
+        let systems = self.systems_in_the_projects_unit()?;
         self.atomically(|model| {
             let new = model.make_length_unit(unit)?;
             let to = Scale::of(model.at(new)).unwrap_or(Scale::ONE);
@@ -87,10 +92,11 @@ impl Model {
                 .into_iter()
                 .try_for_each(|it| model.put_map_number(it))?;
             let replaced = model.assign_length_unit(&mains, metres, new)?;
-            if let [old] = replaced[..] {
-                return model.hand_over_unit(old, new, Some(old) == newest);
+            model.settle_map_units(&systems, old_unit, newest)?;
+            match replaced[..] {
+                [old] => model.hand_over_unit(old, new, Some(old) == newest),
+                _ => model.sweep(replaced),
             }
-            model.sweep(replaced)
         })
     }
 
@@ -225,6 +231,58 @@ impl Model {
             .collect()
     }
 
+    /// The coordinate reference systems that state no `MapUnit`, and so have the project's.
+    fn systems_in_the_projects_unit(&self) -> Result<Vec<u32>> {
+        let mut systems = Vec::new();
+        for conversion in Conversion::all(self)
+            .iter()
+            .filter(|it| it.holder.is_a("IfcMapConversion"))
+        {
+            let has_none = conversion.scale()?.unit.is_none();
+            systems.extend(
+                conversion
+                    .system
+                    .filter(|it| has_none && it.get("MapUnit").is_some())
+                    .map(|it| it.index),
+            );
+        }
+        Ok(systems)
+    }
+
+    /// Gives those systems a copy of the old unit. On the way back, that copy is the model's newest
+    /// instance and says no more than the project's unit does, so it goes again.
+    fn settle_map_units(
+        &mut self,
+        systems: &[u32],
+        old: Option<u32>,
+        newest: Option<u32>,
+    ) -> Result<()> {
+        if !systems.is_empty() {
+            let copy = match old {
+                Some(old) => self.duplicate(old, &[]),
+                None => self.make_length_unit(LengthUnit::Metre)?,
+            };
+            return systems
+                .iter()
+                .try_for_each(|it| self.put(*it, "MapUnit", &NewValue::at(copy)));
+        }
+        let project = self.metres_per_unit()?;
+        let is_needless = |it: &u32| {
+            self.is_live(*it) && metres_of(self.at(*it)).is_some_and(|it| is_near(it, project))
+        };
+        let Some(copy) = newest.filter(is_needless) else {
+            return Ok(());
+        };
+        let systems = self
+            .at(copy)
+            .referrers()
+            .filter(|it| it.is_a("IfcProjectedCRS"));
+        for system in Vec::from_iter(systems.map(|it| it.index)) {
+            self.put(system, "MapUnit", &NewValue::Unset)?;
+        }
+        self.sweep([copy])
+    }
+
     /// What keeps the model at its spot on the map, once its unit is `metres` long.
     fn map_numbers_for(&self, metres: f64) -> Result<Vec<MapNumber>> {
         let factor = self.metres_per_unit()? / metres;
@@ -234,7 +292,16 @@ impl Model {
             if conversion.holder.is_a("IfcRigidOperation") {
                 continue;
             }
-            let (holder, scale) = (conversion.holder.index, conversion.scale()?);
+            let (holder, mut scale) = (conversion.holder.index, conversion.scale()?);
+            // A map that had the project's unit keeps it. The sets have no sure way to say so, but a
+            // Scale that leads to metres is understood.
+            let old = self.metres_per_unit()?;
+            let can_keep_unit = if conversion.is_in_sets() {
+                old == 1.0
+            } else {
+                conversion.system.is_some()
+            };
+            scale.unit = scale.unit.or(can_keep_unit.then_some(old));
             for name in conversion.offset_names() {
                 let number = conversion.number(name)?;
                 let number =

@@ -108,3 +108,18 @@ fn a_column_of_a_table_with_a_unit_of_its_own_keeps_its_numbers() {
         "(IFCLENGTHMEASURE(2.),IFCLENGTHMEASURE(300.))",
     );
 }
+
+#[test]
+fn a_map_that_states_no_unit_keeps_its_numbers() {
+    let original = sample_with("arch", &[("$,$,$,$,$,#2)", "$,$,$,$,$,$)")], "");
+    let mut model = original.clone();
+    model.convert_length_unit(LengthUnit::Millimetre).unwrap();
+    assert_has(&data(&model).join("\n"), "500000.,180000.,0.,1.,0.,0.001)");
+    assert_eq!(
+        model.georeference().unwrap(),
+        original.georeference().unwrap()
+    );
+    let mut model = through(&model, ifcxml::Format::Step);
+    model.convert_length_unit(LengthUnit::Metre).unwrap();
+    assert_eq!(data(&model), data(&original));
+}
