@@ -7,27 +7,37 @@ use crate::query::units::{Scale, Unit};
 #[derive(Clone, Copy)]
 pub(super) struct Rescale {
     there: Scale,
-    back: Scale,
+    /// The way back, where a number must survive it.
+    back: Option<Scale>,
 }
 
 impl Rescale {
-    pub fn new(from: Scale, to: Scale) -> Self {
-        let (there, back) = (from.towards(to), to.towards(from));
+    /// Rounds each product to fifteen digits, so that no noise in the last bits reaches the file.
+    pub fn rounding(from: Scale, to: Scale) -> Self {
+        let (there, back) = (from.towards(to), None);
         Self { there, back }
     }
 
-    /// A product is rounded only to a short number that it misses by its last bits, or to the one that
+    /// Rounds a product only to a short number that it misses by its last bits, or to the one that
     /// the given number was converted from. So converting there and back changes no digit of a file.
+    pub fn reversible(from: Scale, to: Scale) -> Self {
+        let (there, back) = (from.towards(to), Some(to.towards(from)));
+        Self { there, back }
+    }
+
     pub fn apply(self, number: f64) -> f64 {
         const SHORT: u32 = 12;
         let product = self.there.apply(number);
+        let Some(back) = self.back else {
+            return tidied(product);
+        };
         let short = rounded(product, SHORT);
         let error = 4.0 * f64::EPSILON * product.abs().max(self.there.apply(0.0).abs());
         if (short - product).abs() <= error {
             return short;
         }
         Some(tidied(product))
-            .filter(|it| self.back.apply(*it) == number)
+            .filter(|it| back.apply(*it) == number)
             .unwrap_or(product)
     }
 }
@@ -56,7 +66,7 @@ impl Conversion {
                 .is_some_and(|scale| scale.agrees_with(Scale::ONE))
         };
         let by = |from: Scale, to: Scale| Self {
-            scale: (!from.agrees_with(to)).then(|| Rescale::new(from, to)),
+            scale: (!from.agrees_with(to)).then(|| Rescale::rounding(from, to)),
             unit: theirs
                 .index
                 .filter(|_| !from.agrees_with(to) && (from.is_shifted() || to.is_shifted())),
@@ -122,15 +132,16 @@ mod tests {
             [LengthUnit::Metre, LengthUnit::Millimetre, LengthUnit::Foot].map(scale_of);
         assert_eq!(
             (
-                Rescale::new(metre, milli).apply(0.07),
-                Rescale::new(foot, milli).apply(1.0)
+                Rescale::reversible(metre, milli).apply(0.07),
+                Rescale::reversible(foot, milli).apply(1.0)
             ),
             (70.0, 304.8)
         );
         for number in [4_539_831.928_69, 4_539_773.159_968_48, -0.1, 1e-7, 123.456] {
             for (from, to) in [(metre, foot), (milli, foot), (foot, metre), (metre, milli)] {
                 assert_eq!(
-                    Rescale::new(to, from).apply(Rescale::new(from, to).apply(number)),
+                    Rescale::reversible(to, from)
+                        .apply(Rescale::reversible(from, to).apply(number)),
                     number
                 );
             }

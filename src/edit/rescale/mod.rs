@@ -72,7 +72,7 @@ impl<'r> Rescaler<'r> {
 
     /// Of lengths alone.
     pub fn of_lengths(from: Scale, to: Scale) -> Self {
-        let scale = Rescale::new(from, to);
+        let scale = Rescale::reversible(from, to);
         let conversion_of = move |_, kind| Conversion {
             scale: (kind == "LENGTHUNIT").then_some(scale),
             ..Conversion::default()
