@@ -201,17 +201,19 @@ fn the_project_gains_a_unit_that_only_the_later_model_needs() {
     );
     let (model, _) = merged(sample("arch"), &later);
     assert_eq!(
-        named(&model, "Load").si_value("ForceX").unwrap(),
+        first(&model, "IfcStructuralLoadSingleForce")
+            .si_value("ForceX")
+            .unwrap(),
         Some(5000.0)
     );
 
     // That would give a unit to the first model's own load, which has none.
-    let mut first = sample_with(
+    let mut loaded = sample_with(
         "arch",
         &[],
         "#81=IFCSTRUCTURALLOADSINGLEFORCE('Own',1.,$,$,$,$,$);",
     );
-    assert_eq!(first.merge(&later).unwrap_err().kind(), ErrorKind::Unit);
+    assert_eq!(loaded.merge(&later).unwrap_err().kind(), ErrorKind::Unit);
 }
 
 #[test]
