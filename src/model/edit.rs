@@ -292,10 +292,10 @@ impl Model {
 
 #[cfg(test)]
 mod tests {
-    use crate::model::Model;
+    use crate::model::{Id, Model};
     use crate::schema::Release;
 
-    fn walls_in_a_storey(count: usize) -> (Model, Vec<crate::Id>) {
+    fn walls_in_a_storey(count: usize) -> (Model, Vec<Id>) {
         let mut model = Model::new(Release::Ifc4);
         let storey = model.create("IfcBuildingStorey", [("Name", "L0")]).unwrap();
         let wall = |_| model.create("IfcWall", [("Name", "Wall")]).unwrap();
@@ -316,7 +316,7 @@ mod tests {
             assert!(model.store.tape.len() < 2 * size);
         }
         assert_eq!(model.instances().next().unwrap().contents().len(), 2700);
-        assert!(model.validate().is_valid());
+        assert!(model.validate_instance(list).unwrap().is_valid());
     }
 
     #[test]

@@ -118,7 +118,9 @@ impl Conversion {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{LengthUnit, Model, Release};
+    use crate::edit::LengthUnit;
+    use crate::model::Model;
+    use crate::schema::Release;
 
     fn scale_of(unit: LengthUnit) -> Scale {
         let mut model = Model::new(Release::Ifc4);
