@@ -43,10 +43,10 @@ fn rooms() -> Vec<(&'static str, Vec<&'static str>)> {
         ("query", model),
         ("typed", all_above(&[])),
         ("diff", all_above(&[])),
-        ("migrate", all_above(&[])),
         ("check", all_above(&["typed"])),
         ("describe", all_above(&["check"])),
         ("edit", all_above(&["typed", "check"])),
+        ("migrate", all_above(&["check", "edit"])),
         // It reaches the rest as `ifcxml`, through what is public.
         ("command", vec![]),
     ]);

@@ -10,8 +10,7 @@
 //! | `literal`, attribute, old, new | a fifth cell is the attribute that keeps the old word |
 //! | `default`, new, literal | what the attribute gets where it would have no value |
 //!
-//! A row that starts with `-` and `inverse` has a new entity, and an inverse of it that is stricter.
-//! Any other name that is `-` is of nothing: what has it is lost unless a step sees to it.
+//! A name that is `-` is of nothing: what has it is lost unless a step sees to it.
 
 use crate::schema::Release;
 use crate::schema::tables::{EntityId, Tables};
@@ -43,8 +42,6 @@ pub(super) struct Mapping {
     pub fates: Vec<Fate>,
     /// A bit for each new position that is mandatory.
     pub demanded: u32,
-    /// Those of them that the old entity demanded too.
-    pub was_demanded: u32,
     /// New positions, each with a literal.
     pub defaults: Vec<(usize, &'static str)>,
 }
@@ -69,13 +66,6 @@ impl Changes {
     pub fn rows_of(&self, entity: EntityId) -> impl Iterator<Item = &[&'static str]> {
         let rows = self.rows.get(self.old.entity(entity).name);
         rows.into_iter().flatten().map(Vec::as_slice)
-    }
-
-    /// Each with the new entity that declares it.
-    pub fn stricter_inverses(&self) -> Vec<(&'static str, &'static str)> {
-        let rows = self.rows.get("-").into_iter().flatten();
-        rows.filter_map(|row| Some((*row.get(1)?, *row.get(2)?)))
-            .collect()
     }
 
     /// [`EntityId::NONE`] if there is none.
@@ -103,7 +93,6 @@ impl Changes {
         let mut mapping = Mapping {
             fates: Vec::new(),
             demanded: 0,
-            was_demanded: 0,
             defaults: Vec::new(),
         };
         for attribute in self.old.attributes_of(old) {
@@ -117,9 +106,6 @@ impl Changes {
             let position = position_of(self.attribute(old, attribute.name));
             let fate =
                 special.unwrap_or(position.map_or(Fate::Ends(None), |it| Fate::Moves(it as u8)));
-            if let Fate::Moves(position) = fate {
-                mapping.was_demanded |= u32::from(!attribute.is_optional) << position;
-            }
             mapping.fates.push(fate);
         }
         for (position, attribute) in self.new.attributes_of(new).enumerate() {

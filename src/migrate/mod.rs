@@ -9,10 +9,10 @@
 //! | `rewrite`, `value` | every record in the new release's terms, by both of those |
 //!
 //! Whatever neither accounts for has no counterpart, so a step that passes something over loses nothing
-//! in silence. `inverses` looks over the result, and `notes` counts all that happens.
+//! in silence. `new_errors` validates the result, and `notes` counts all that happens.
 
 mod changes;
-mod inverses;
+mod new_errors;
 mod notes;
 mod plan;
 mod rewrite;
@@ -66,6 +66,9 @@ impl Model {
             let mut plan = Plan::new(migrated.as_ref().unwrap_or(self), target);
             steps::run(&mut plan);
             migrated = Some(rewrite::apply(plan, &mut notes));
+        }
+        if let Some(new) = &migrated {
+            new_errors::announce(new, &new_errors::find(self, new), &mut notes);
         }
         let warnings = notes.into_warnings(release, policy)?;
         Ok((migrated.unwrap_or_else(|| self.clone()), warnings))

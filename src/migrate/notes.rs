@@ -9,10 +9,14 @@ use crate::sort;
 use foldhash::HashMap;
 
 /// A sentence in pieces, so that counting it takes no allocation.
-type Pieces = [&'static str; 6];
+type Pieces = [&'static str; 8];
 
 #[derive(Default)]
-pub(super) struct Notes(HashMap<(WarningKind, Pieces), Tally>);
+pub(super) struct Notes {
+    in_pieces: HashMap<(WarningKind, Pieces), Tally>,
+    /// Those with words that are not the schema's.
+    spelt_out: HashMap<(WarningKind, String), Tally>,
+}
 
 #[derive(Clone, Copy)]
 struct Tally {
@@ -21,15 +25,21 @@ struct Tally {
     line: u32,
 }
 
+impl Tally {
+    fn of(instance: Instance<'_>) -> Self {
+        let line = instance.line().unwrap_or(0);
+        Self { count: 1, line }
+    }
+
+    fn add_to<K: Eq + std::hash::Hash>(self, all: &mut HashMap<K, Self>, key: K) {
+        all.entry(key).or_insert(Self { count: 0, ..self }).count += self.count;
+    }
+}
+
 impl Notes {
     /// The data is all there, in another form.
     pub fn change(&mut self, instance: Instance<'_>, sentence: &[&'static str]) {
         self.add(WarningKind::Migrated, instance, sentence);
-    }
-
-    /// The target demands what the source does not say.
-    pub fn gap(&mut self, instance: Instance<'_>, sentence: &[&'static str]) {
-        self.add(WarningKind::MigrationGap, instance, sentence);
     }
 
     /// The target has no place for it.
@@ -37,29 +47,41 @@ impl Notes {
         self.add(WarningKind::NoCounterpart, instance, what);
     }
 
+    /// The target demands what the source does not say.
+    pub fn gap(&mut self, instance: Instance<'_>, sentence: String) {
+        self.say(WarningKind::MigrationGap, Some(instance), sentence);
+    }
+
+    /// With no instance, it is about the model as a whole.
+    pub fn say(&mut self, kind: WarningKind, instance: Option<Instance<'_>>, sentence: String) {
+        let tally = instance.map_or(Tally { count: 1, line: 0 }, Tally::of);
+        tally.add_to(&mut self.spelt_out, (kind, sentence));
+    }
+
     fn add(&mut self, kind: WarningKind, instance: Instance<'_>, sentence: &[&'static str]) {
         let mut pieces = Pieces::default();
         pieces[..sentence.len()].copy_from_slice(sentence);
-        let line = instance.line().unwrap_or(0);
-        self.0
-            .entry((kind, pieces))
-            .or_insert(Tally { count: 0, line })
-            .count += 1;
+        Tally::of(instance).add_to(&mut self.in_pieces, (kind, pieces));
     }
 
     pub fn append(&mut self, later: Self) {
-        for (key, Tally { count, line }) in later.0 {
-            self.0.entry(key).or_insert(Tally { count: 0, line }).count += count;
+        for (key, tally) in later.in_pieces {
+            tally.add_to(&mut self.in_pieces, key);
+        }
+        for (key, tally) in later.spelt_out {
+            tally.add_to(&mut self.spelt_out, key);
         }
     }
 
-    /// A warning for each of the three sorts, with a place for each sentence.
+    /// A warning for each kind, with a place for each sentence.
     pub fn into_warnings(self, release: Release, policy: Policy) -> Result<Vec<Warning>> {
-        let mut notes = Vec::from_iter(self.0);
-        sort::by_key(&mut notes, |(key, _)| *key);
+        let joined = |((kind, pieces), tally): ((_, Pieces), _)| ((kind, pieces.concat()), tally);
+        let mut notes = Vec::from_iter(self.in_pieces.into_iter().map(joined));
+        notes.extend(self.spelt_out);
+        sort::by_key(&mut notes, |(key, _)| key.clone());
         let mut warnings = Warnings::default();
-        for ((kind, pieces), Tally { count, line }) in notes {
-            let place = Place::new(line, 0, None, format!("{}: {count}", pieces.concat()));
+        for ((kind, sentence), Tally { count, line }) in notes {
+            let place = Place::new(line, 0, None, format!("{sentence}: {count}"));
             warnings.add_many(kind, count, place);
         }
         let losses = warnings

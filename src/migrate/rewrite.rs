@@ -4,7 +4,6 @@
 //! to it. That is rare, so the records are written on the chance, and again if it has happened.
 
 use super::changes::{Fate, Mapping};
-use super::inverses;
 use super::notes::Notes;
 use super::plan::{New, Plan, Values};
 use super::value::{Converter, Trouble};
@@ -70,9 +69,7 @@ pub(super) fn apply(mut plan: Plan<'_>, notes: &mut Notes) -> Model {
         .take_if(|_| !successor.is_live(RootElement::INDEX));
     notes.append(plan.notes);
     notes.append(found);
-    let model = successor.finish(plan.changes.new, document);
-    inverses::note_stricter(plan.model, &model, &plan.changes, notes);
-    model
+    successor.finish(plan.changes.new, document)
 }
 
 impl Tools {
@@ -349,12 +346,6 @@ impl<'p, 'm> Rewriter<'p, 'm> {
                 ],
             );
         }
-        if std::mem::take(&mut self.values.is_too_long) {
-            self.notes.gap(
-                draft.source,
-                &[owner(), ".", attribute.name, " needs a shorter text"],
-            );
-        }
     }
 
     /// Sees to the attributes that need a value and have none.
@@ -374,14 +365,7 @@ impl<'p, 'm> Rewriter<'p, 'm> {
         let lacking = mapping.demanded & !draft.written;
         // An object is worth more than its being valid.
         if lacking & draft.dropped != 0 && !draft.source.is_a("IfcObjectDefinition") {
-            return self.emptied.push((draft.source.index, draft.cause));
-        }
-        let mut gaps = lacking & (draft.dropped | !mapping.was_demanded);
-        while gaps != 0 {
-            let attribute = new.attribute(draft.entity, gaps.trailing_zeros() as usize);
-            self.notes
-                .gap(draft.source, &[name, ".", attribute.name, " needs a value"]);
-            gaps &= gaps - 1;
+            self.emptied.push((draft.source.index, draft.cause));
         }
     }
 }

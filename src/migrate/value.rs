@@ -31,8 +31,6 @@ pub(super) struct Converter<'p, 'm> {
     types: &'p [TypeId],
     pub out: Encoder,
     pub trouble: Trouble,
-    /// Text was written that is longer than its new type allows.
-    pub is_too_long: bool,
     /// The old types that have proved too narrow for a value, and are no longer given to any.
     pub too_narrow: Vec<TypeId>,
 }
@@ -51,7 +49,6 @@ impl<'p, 'm> Converter<'p, 'm> {
             types,
             out: Encoder::default(),
             trouble: Trouble::None,
-            is_too_long: false,
             too_narrow: Vec::new(),
         }
     }
@@ -131,11 +128,7 @@ impl<'p, 'm> Converter<'p, 'm> {
             (Item::Integer(number), _) => self.out.integer(number),
             (Item::Boolean(value), _) => self.out.logical(Some(value)),
             (Item::Unknown, _) => self.out.logical(None),
-            (Item::Text(text), _) => {
-                let text = tape::text(text);
-                self.is_too_long |= is_too_long(text, to) && !is_too_long(text, from);
-                self.out.text(text);
-            }
+            (Item::Text(text), _) => self.out.text(tape::text(text)),
             (Item::Binary(digits), _) => return self.out.step_binary(tape::text(digits)),
             _ => return self.fail(Trouble::Lost),
         }

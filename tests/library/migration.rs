@@ -143,6 +143,44 @@ fn no_fact_is_invented_for_what_became_mandatory() {
     assert!(!said.contains("RelatingSpace"), "{said}");
 }
 
+fn gaps(release: Release, instances: &str) -> String {
+    let (_, said) = migrated(release, instances, Policy::Lossless);
+    let (_, gaps) = said.split_once("demands what").unwrap_or_default();
+    gaps.into()
+}
+
+#[test]
+fn every_new_error_is_announced_and_refused_by_a_strict_policy() {
+    for (instances, gap) in [
+        ("#1=IFCDIRECTION((0.,0.));", "IfcDirection.MagnitudeGreaterZero is not met: 1"),
+        ("#1=IFCCURVESTYLE('Thin',$,$,$);", "IfcCurveStyle.IdentifiableCurveStyle"),
+        (
+            &format!("#1=IFCMATERIAL('{}');", "x".repeat(256)),
+            "IfcMaterial.Name needs a shorter text",
+        ),
+        (
+            "#1=IFCCARTESIANPOINT((0.,0.));#2=IFCPRESENTATIONLAYERASSIGNMENT('A',$,(#1),$);
+            #3=IFCPRESENTATIONLAYERASSIGNMENT('B',$,(#1),$);",
+            "IfcRepresentationItem.LayerAssignment has too many",
+        ),
+    ] {
+        assert_has(&gaps(Release::Ifc2x3, instances), gap);
+        let old = model(Release::Ifc2x3, &step_text("IFC2X3", instances));
+        assert_eq!(old.validate().findings(), []);
+        assert!(old.migrate(Release::Ifc4x3, Policy::Strict).is_err());
+    }
+}
+
+#[test]
+fn an_error_that_the_source_has_is_no_gap_even_if_its_rule_was_renamed() {
+    let unplaced = "#1=IFCEQUIPMENTELEMENT('g',$,'Named',$,$,$,#2,$);#2=IFCPRODUCTDEFINITIONSHAPE($,$,(#3));
+        #3=IFCSHAPEREPRESENTATION($,'Body','Sketch',(#4));#4=IFCCARTESIANPOINT((0.,0.));";
+    assert_eq!(gaps(Release::Ifc2x3, unplaced), "");
+    let said = gaps(Release::Ifc2x3, &unplaced.replace("'Named'", "$"));
+    assert_has(&said, "IfcBuildingElementProxy.HasObjectName");
+    assert!(!said.contains("Placement"), "{said}");
+}
+
 #[test]
 fn dates_times_and_durations_become_iso_8601() {
     assert_becomes(

@@ -32,6 +32,17 @@ enum Job {
 }
 
 pub(super) fn findings(model: &Model) -> Vec<Finding> {
+    let mut findings = reading::findings(model);
+    findings.extend(findings_among(model, &|_| true));
+    findings
+}
+
+/// What is wrong with the instances whose indices are wanted, and what the UNIQUE clauses and the
+/// global rules find in the whole model.
+pub(crate) fn findings_among(
+    model: &Model,
+    is_wanted: &(dyn Fn(u32) -> bool + Sync),
+) -> Vec<Finding> {
     let plans = Plans::of(model.release());
     let mut jobs: Vec<_> = model.batches().into_iter().map(Job::Batch).collect();
     jobs.push(Job::GlobalRules);
@@ -41,7 +52,7 @@ pub(super) fn findings(model: &Model) -> Vec<Finding> {
     let work = |checker: &mut Checker<'_>, job: &Job| {
         match job {
             Job::Batch(batch) => {
-                let instances = model.live_in(batch.clone());
+                let instances = model.live_in(batch.clone()).filter(|it| is_wanted(*it));
                 instances.for_each(|index| checker.instance(index));
             }
             Job::Unique => return unique::findings(model),
@@ -49,7 +60,7 @@ pub(super) fn findings(model: &Model) -> Vec<Finding> {
         }
         std::mem::take(&mut checker.findings)
     };
-    let mut findings = reading::findings(model);
+    let mut findings = Vec::new();
     let keep = |found| {
         findings.extend(found);
         Ok::<_, Infallible>(())

@@ -27,12 +27,6 @@ pub(super) fn run(plan: &mut Plan<'_>) {
             plan.retype(plan.model.at(index), entity);
         }
     }
-    for equipment in plan.all("IfcEquipmentElement") {
-        if equipment.name().is_none() {
-            plan.notes
-                .gap(equipment, &["IfcBuildingElementProxy.Name needs a value"]);
-        }
-    }
 }
 
 fn entity_for(

@@ -69,7 +69,6 @@ impl<'c, 'a> Comparison<'c, 'a> {
             if let Some(target) = target.filter(|_| !old.entities[entity].declaration.is_abstract) {
                 this.attributes(entity, target, &types)
                     .with_context(|| format!("in {name}"))?;
-                this.inverses(entity, target);
             }
         }
         Ok(this)
@@ -270,48 +269,5 @@ impl<'c, 'a> Comparison<'c, 'a> {
             ));
         }
         misfit
-    }
-
-    /// An inverse that allows fewer or demands more can make a valid model invalid.
-    fn inverses(&mut self, entity: usize, target: usize) {
-        let old = Vec::from_iter(
-            self.old.entities[entity]
-                .inverses
-                .iter()
-                .map(|at| self.old.inverses[*at].declaration),
-        );
-        for inverse in self.new.entities[target]
-            .inverses
-            .iter()
-            .map(|at| &self.new.inverses[*at])
-        {
-            let new = inverse.declaration;
-            let before = old.iter().find(|it| {
-                it.name == new.name || (&it.entity, &it.attribute) == (&new.entity, &new.attribute)
-            });
-            let (min, max) = before.map_or((0, None), |it| (it.min, it.max));
-            // An entity that is new has no instance that could be one too many.
-            let may_exceed = self.old.entity(&new.entity).is_ok()
-                && new.max.unwrap_or(u32::MAX) < max.unwrap_or(u32::MAX);
-            let subject = format!("{}.{}", self.new.entity_name(inverse.entity), new.name);
-            let is_listed = || {
-                self.decisions
-                    .find(self.old.release.variant, [subject.clone()], |it| {
-                        it == Verdict::Stricter
-                    })
-                    .is_some()
-            };
-            if new.min > min || may_exceed {
-                if !is_listed() {
-                    self.undecided
-                        .insert(format!("{subject} is a stricter inverse"));
-                }
-                let (owner, name) = (self.new.entity_name(inverse.entity), &new.name);
-                let row = format!("{NOTHING}\tinverse\t{owner}\t{name}");
-                if !self.rows.contains(&row) {
-                    self.rows.push(row);
-                }
-            }
-        }
     }
 }

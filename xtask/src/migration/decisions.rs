@@ -12,7 +12,6 @@ pub enum Verdict<'t> {
     Partly,
     Redundant,
     Default(&'t str),
-    Stricter,
 }
 
 struct Decision<'t> {
@@ -59,7 +58,6 @@ impl<'t> Decisions<'t> {
                 ["partly"] => Verdict::Partly,
                 ["redundant"] => Verdict::Redundant,
                 ["=", literal] => Verdict::Default(literal),
-                ["stricter"] => Verdict::Stricter,
                 _ => bail!("`{line}` is no decision"),
             };
             all.push(Decision {
