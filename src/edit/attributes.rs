@@ -158,7 +158,7 @@ impl Model {
     }
 
     /// A record of the attributes that are given a value.
-    pub(super) fn encode_fields(
+    pub(crate) fn encode_fields(
         &self,
         entity: Entity,
         given: &[(&str, NewValue)],
@@ -292,7 +292,7 @@ impl Model {
     }
 
     /// Sets an attribute to a value that the caller knows to be sound.
-    pub(super) fn put(&mut self, index: u32, attribute: &str, value: &NewValue) -> Result<()> {
+    pub(crate) fn put(&mut self, index: u32, attribute: &str, value: &NewValue) -> Result<()> {
         let attribute = self.at(index).entity().attribute_or_error(attribute)?;
         let mut out = Encoder::default();
         let mut writer = ValueWriter {
@@ -306,7 +306,7 @@ impl Model {
 
     /// A copy with a GlobalId of its own, if it has one. The attributes in `overrides` take the place
     /// of its own, and what was kept beside its attributes stays with the original.
-    pub(super) fn duplicate(&mut self, index: u32, overrides: &[(usize, Stored<'_>)]) -> u32 {
+    pub(crate) fn duplicate(&mut self, index: u32, overrides: &[(usize, Stored<'_>)]) -> u32 {
         let original = self.at(index);
         let has_global_id = original.global_id().is_some();
         let mut fields = Encoder::default();

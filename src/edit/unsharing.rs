@@ -42,7 +42,7 @@ pub(super) fn is_only_for(relationship: Instance<'_>, object: u32) -> bool {
 
 impl Model {
     /// The relationships by which an object has a set.
-    fn definitions_of(&self, object: u32, set: u32) -> Vec<u32> {
+    pub(crate) fn definitions_of(&self, object: u32, set: u32) -> Vec<u32> {
         let object = self.at(object);
         let all = object.relationships(&Relations::of(object).properties);
         all.filter(|(_, sets)| sets.contains(&self.at(set)))
@@ -67,14 +67,7 @@ impl Model {
         for relationship in self.definitions_of(object, set) {
             let mut own = relationship;
             if !is_only_for(self.at(relationship), object) {
-                let mut related = Encoder::default();
-                let list = related.open_list();
-                related.reference(object);
-                related.close_list(list, 1);
-                own = self.duplicate(
-                    relationship,
-                    &[(defining.related.into(), related.value_at(0))],
-                );
+                own = self.copy_for_one(relationship, object);
                 self.remove_member(relationship, defining.related.into(), object);
             }
             self.redirect(own, set, copy);
@@ -85,7 +78,17 @@ impl Model {
         copy
     }
 
-    /// The same for a member of a set or complex property that is itself nobody else's.
+    /// A copy of a relationship that gives its sets to this object alone.
+    pub(crate) fn copy_for_one(&mut self, relationship: u32, object: u32) -> u32 {
+        let mut related = Encoder::default();
+        let list = related.open_list();
+        related.reference(object);
+        related.close_list(list, 1);
+        let position = definition(self, object).related.into();
+        self.duplicate(relationship, &[(position, related.value_at(0))])
+    }
+
+    /// As [`own_set`](Self::own_set), for a member of a set or complex property that is itself nobody else's.
     pub(super) fn own_member(&mut self, holder: u32, member: u32) -> u32 {
         let is_other_holder =
             |(source, _): (u32, u8)| source != holder && self.role(source).subject.is_none();
@@ -120,7 +123,7 @@ impl Model {
         copy
     }
 
-    pub(super) fn members_of(&self, holder: u32) -> Vec<u32> {
+    pub(crate) fn members_of(&self, holder: u32) -> Vec<u32> {
         let holder = self.at(holder);
         let members = holder.members_position().map(|at| holder.targets_at(at));
         members
@@ -131,7 +134,7 @@ impl Model {
     }
 
     /// A copy that has the original's template, library, classification, constraints and so on.
-    pub(super) fn copy_with_descriptions(&mut self, original: u32) -> u32 {
+    pub(crate) fn copy_with_descriptions(&mut self, original: u32) -> u32 {
         let copy = self.duplicate(original, &[]);
         let is_present = |entity: &&str| self.population_of(entity).next().is_some();
         if self.role(original).kind == Kind::Definition || ABOUT_PROPERTIES.iter().any(is_present) {

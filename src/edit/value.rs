@@ -121,7 +121,7 @@ impl NewValue {
     }
 
     /// The instance at an index of the model that is being changed.
-    pub(super) fn at(index: u32) -> Self {
+    pub(crate) fn at(index: u32) -> Self {
         Self::Reference(Id::unbound(index))
     }
 }
