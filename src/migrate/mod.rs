@@ -12,6 +12,9 @@
 //! in silence. `new_errors` validates the result, and `notes` counts all that happens.
 
 mod changes;
+mod editor;
+mod global_ids;
+mod mend;
 mod new_errors;
 mod notes;
 mod plan;
@@ -24,6 +27,7 @@ use crate::format::options::Policy;
 use crate::model::Model;
 use crate::model::warning::Warning;
 use crate::schema::Release;
+use editor::Editor;
 use notes::Notes;
 use plan::Plan;
 
@@ -67,10 +71,20 @@ impl Model {
             steps::run(&mut plan);
             migrated = Some(rewrite::apply(plan, &mut notes));
         }
-        if let Some(new) = &migrated {
-            new_errors::announce(new, &new_errors::find(self, new), &mut notes);
+        if let Some(new) = &mut migrated {
+            settle_errors(self, new, &mut notes)?;
         }
         let warnings = notes.into_warnings(release, policy)?;
         Ok((migrated.unwrap_or_else(|| self.clone()), warnings))
     }
+}
+
+/// Mends the errors that only the new model has, or else announces them.
+fn settle_errors(old: &Model, model: &mut Model, notes: &mut Notes) -> Result<()> {
+    let mut errors = new_errors::find(old, model);
+    if mend::run(&mut Editor { model, notes }, &errors)? {
+        errors = new_errors::find(old, model);
+    }
+    new_errors::announce(model, &errors, notes);
+    Ok(())
 }

@@ -4,17 +4,15 @@
 //! take the indices after the last.
 
 use super::changes::Changes;
+use super::global_ids;
 use super::notes::Notes;
 use crate::model::populations::Populations;
 use crate::model::tape::{Entry, Item};
-use crate::model::{GlobalId, Instance, Model};
+use crate::model::{Instance, Model};
 use crate::schema::Release;
 use crate::schema::tables::{EntityId, Ty};
 use foldhash::HashMap;
-use uuid::Uuid;
-
-/// The namespace of derived GlobalIds. Another would give every migrated model other ones.
-const NAMESPACE: Uuid = Uuid::from_u128(0x6d1f_83a2_4c57_4b0e_9a3d_52e7_c8b4_f019);
+use std::fmt::Display;
 
 /// A value for the new model. The type that is declared for it says what it becomes.
 #[derive(Clone)]
@@ -212,19 +210,16 @@ impl<'m> Plan<'m> {
     }
 
     /// As [`create`](Self::create), for an entity with a GlobalId. That follows from the source's, and
-    /// from `nth`, which tells apart those of one source.
+    /// from `role`, which tells apart those of one source.
     pub fn create_rooted(
         &mut self,
         source: Instance<'m>,
         entity: &'static str,
-        nth: usize,
+        role: impl Display,
         mut values: Values<'m>,
     ) -> u32 {
-        let own = source
-            .global_id()
-            .map_or_else(|| self.model.xml_id_at(source.index), Into::into);
-        let uuid = Uuid::new_v5(&NAMESPACE, format!("{own} {entity} {nth}").as_bytes());
-        values.push(("GlobalId", New::Text(GlobalId::from_uuid(uuid).to_string())));
+        let global_id = global_ids::derived(source, entity, role);
+        values.push(("GlobalId", New::Text(global_id)));
         values.push(("OwnerHistory", New::of(source, "OwnerHistory")));
         self.create(source, entity, values)
     }

@@ -214,7 +214,7 @@ impl<'m> Instance<'m> {
 
     /// The other end of each relationship in an EXPRESS inverse. This is for a rule whose definition
     /// names that inverse, and so does not hold for an entity or a release that lacks it.
-    #[cfg(feature = "normative")]
+    #[cfg(any(feature = "migrate", feature = "normative"))]
     pub(crate) fn beyond(self, inverse: &str) -> Vec<Self> {
         let tables = self.model.tables;
         let row = tables.inverse_named(self.entity_id(), inverse);

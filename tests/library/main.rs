@@ -36,6 +36,8 @@ mod limits;
 mod merging;
 #[cfg(feature = "migrate")]
 mod migration;
+#[cfg(feature = "migrate")]
+mod migration_mending;
 mod model_views;
 mod navigation;
 mod networks;

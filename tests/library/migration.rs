@@ -152,8 +152,14 @@ fn gaps(release: Release, instances: &str) -> String {
 #[test]
 fn every_new_error_is_announced_and_refused_by_a_strict_policy() {
     for (instances, gap) in [
-        ("#1=IFCDIRECTION((0.,0.));", "IfcDirection.MagnitudeGreaterZero is not met: 1"),
-        ("#1=IFCCURVESTYLE('Thin',$,$,$);", "IfcCurveStyle.IdentifiableCurveStyle"),
+        (
+            "#1=IFCDIRECTION((0.,0.));",
+            "IfcDirection.MagnitudeGreaterZero is not met: 1",
+        ),
+        (
+            "#1=IFCCURVESTYLE('Thin',$,$,$);",
+            "IfcCurveStyle.IdentifiableCurveStyle",
+        ),
         (
             &format!("#1=IFCMATERIAL('{}');", "x".repeat(256)),
             "IfcMaterial.Name needs a shorter text",
@@ -173,7 +179,8 @@ fn every_new_error_is_announced_and_refused_by_a_strict_policy() {
 
 #[test]
 fn an_error_that_the_source_has_is_no_gap_even_if_its_rule_was_renamed() {
-    let unplaced = "#1=IFCEQUIPMENTELEMENT('g',$,'Named',$,$,$,#2,$);#2=IFCPRODUCTDEFINITIONSHAPE($,$,(#3));
+    let unplaced =
+        "#1=IFCEQUIPMENTELEMENT('g',$,'Named',$,$,$,#2,$);#2=IFCPRODUCTDEFINITIONSHAPE($,$,(#3));
         #3=IFCSHAPEREPRESENTATION($,'Body','Sketch',(#4));#4=IFCCARTESIANPOINT((0.,0.));";
     assert_eq!(gaps(Release::Ifc2x3, unplaced), "");
     let said = gaps(Release::Ifc2x3, &unplaced.replace("'Named'", "$"));

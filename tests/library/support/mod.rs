@@ -2,6 +2,8 @@ pub mod editing;
 #[cfg(feature = "ids")]
 pub mod ids;
 pub mod listing;
+#[cfg(feature = "migrate")]
+pub mod migrating;
 pub mod projecting;
 pub mod samples;
 #[cfg(any(feature = "ids", feature = "normative"))]
