@@ -5,13 +5,15 @@
 //! | Then | Means |
 //! |---|---|
 //! | `entity`, name | its instances become that entity's |
-//! | `attribute`, old, new | the value goes there. A fourth cell is a literal that says nothing |
+//! | `attribute`, old, new | the value goes there |
+//! | `attribute`, old, `-` | it is gone. One more cell is a literal that says nothing; two more are the set and the property that take its place |
 //! | `redundant`, old | the value is dropped, and nothing is lost |
 //! | `literal`, attribute, old, new | a fifth cell is the attribute that keeps the old word |
 //! | `default`, new, literal | what the attribute gets where it would have no value |
 //!
 //! A name that is `-` is of nothing: what has it is lost unless a step sees to it.
 
+use crate::model::Value;
 use crate::schema::Release;
 use crate::schema::tables::{EntityId, Tables};
 use foldhash::HashMap;
@@ -34,6 +36,16 @@ pub(super) enum Fate {
     /// It has no counterpart. With this literal, that is no loss.
     Ends(Option<&'static str>),
     IsRedundant,
+}
+
+/// Whether nothing is lost with the value of an attribute that is gone.
+pub(super) fn says_nothing(value: &Value<'_>, silent: Option<&str>) -> bool {
+    match value {
+        Value::Enumeration(word) => *word == "NOTDEFINED" || Some(*word) == silent,
+        Value::Boolean(false) => silent == Some("FALSE"),
+        Value::List(items) => items.len() == 0,
+        other => matches!(other, Value::Unset | Value::Text("")),
+    }
 }
 
 /// How the instances of one entity become those of another.

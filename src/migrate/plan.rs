@@ -12,6 +12,7 @@ use crate::model::{Instance, Model};
 use crate::schema::Release;
 use crate::schema::tables::{EntityId, Ty};
 use foldhash::HashMap;
+use std::collections::BTreeMap;
 use std::fmt::Display;
 
 /// A value for the new model. The type that is declared for it says what it becomes.
@@ -44,6 +45,29 @@ impl<'m> New<'m> {
             value.into(),
             tables.attribute(instance.entity_id(), position).ty,
         )
+    }
+
+    /// The items of an attribute that is a list; none if it is not.
+    pub fn items_of(instance: Instance<'m>, attribute: &str) -> Vec<Self> {
+        let Self::Old(
+            Entry {
+                item: Item::List(items),
+                ..
+            },
+            ty,
+        ) = Self::of(instance, attribute)
+        else {
+            return Vec::new();
+        };
+        let item = instance
+            .model
+            .tables
+            .aggregate(ty)
+            .map_or(ty, |row| row.item);
+        items
+            .entries()
+            .map(|entry| Self::Old(entry, item))
+            .collect()
     }
 
     pub fn text(text: &str) -> Self {
@@ -94,6 +118,8 @@ pub(super) struct Plan<'m> {
     pub edits: HashMap<u32, Edit<'m>>,
     /// Each with the old instance that gave rise to it.
     pub created: Vec<(Instance<'m>, Values<'m>)>,
+    /// The properties that objects and profiles gain, by the owner's index and the set's name.
+    pub gained: BTreeMap<(u32, String), Vec<u32>>,
     pub notes: Notes,
     populations: Populations<'m>,
 }
@@ -113,6 +139,7 @@ impl<'m> Plan<'m> {
             stand_ins: HashMap::default(),
             edits: HashMap::default(),
             created: Vec::new(),
+            gained: BTreeMap::new(),
             notes: Notes::default(),
             populations: Populations::new(model),
         }
@@ -135,6 +162,16 @@ impl<'m> Plan<'m> {
         Some(self.changes.new.entity(entity).name)
     }
 
+    /// Whether it is to be of this entity or one of its subtypes.
+    pub fn will_be(&self, instance: Instance<'_>, entity: &str) -> bool {
+        let (new, own) = (
+            self.changes.new,
+            self.entities[instance.index as usize].known(),
+        );
+        own.zip(new.find_entity(entity))
+            .is_some_and(|(own, entity)| new.is_a(own, entity))
+    }
+
     fn entity(&self, name: &str) -> EntityId {
         let found = self.changes.new.find_entity(name);
         debug_assert!(found.is_some(), "the target has no {name}");
@@ -151,6 +188,31 @@ impl<'m> Plan<'m> {
         let values = &mut self.edits.entry(instance.index).or_default().values;
         values.retain(|(name, _)| *name != attribute);
         values.push((attribute, value));
+    }
+
+    /// Adds an instance to a list that has one name in both releases.
+    pub fn add(&mut self, instance: Instance<'m>, list: &'static str, member: u32) {
+        let values = &mut self.edits.entry(instance.index).or_default().values;
+        let given = values.iter().position(|(name, _)| *name == list);
+        let mut items = match given.map(|at| values.remove(at)) {
+            Some((_, New::List(items))) => items,
+            _ => New::items_of(instance, list),
+        };
+        if items.iter().all(|it| it.as_reference() != Some(member)) {
+            items.push(New::Reference(member));
+        }
+        values.push((list, New::List(items)));
+    }
+
+    /// Whether a step has seen to an old attribute.
+    pub fn is_taken(&self, instance: Instance<'_>, attribute: &str) -> bool {
+        let position = self
+            .model
+            .tables
+            .attribute_position(instance.entity_id(), attribute);
+        let edit = self.edits.get(&instance.index);
+        edit.zip(position)
+            .is_some_and(|(edit, at)| edit.taken >> at & 1 == 1)
     }
 
     /// The value of an old attribute, which the caller must find a place for.
@@ -195,8 +257,6 @@ impl<'m> Plan<'m> {
         entity: &'static str,
         values: Values<'m>,
     ) -> u32 {
-        self.entities.push(self.entity(entity));
-        self.created.push((source, values));
         self.notes.change(
             source,
             &[
@@ -206,6 +266,18 @@ impl<'m> Plan<'m> {
                 source.entity().name(),
             ],
         );
+        self.create_quietly(source, entity, values)
+    }
+
+    /// For a caller that says itself what has happened.
+    pub fn create_quietly(
+        &mut self,
+        source: Instance<'m>,
+        entity: &str,
+        values: Values<'m>,
+    ) -> u32 {
+        self.entities.push(self.entity(entity));
+        self.created.push((source, values));
         self.entities.len() as u32 - 1
     }
 

@@ -3,7 +3,7 @@
 //! An instance that cannot be without something that goes must go too, and so may those that refer
 //! to it. That is rare, so the records are written on the chance, and again if it has happened.
 
-use super::changes::{Fate, Mapping};
+use super::changes::{Fate, Mapping, says_nothing};
 use super::notes::Notes;
 use super::plan::{New, Plan, Values};
 use super::value::{Converter, Trouble};
@@ -262,7 +262,7 @@ impl<'p, 'm> Rewriter<'p, 'm> {
                     }
                     self.field(draft, to.into(), &New::Old(value.into(), attribute.ty));
                 }
-                Fate::Ends(silent) if !self.says_nothing(value, silent) => {
+                Fate::Ends(silent) if !says_nothing(&source.value(position), silent) => {
                     self.notes.loss(source, &[owner(), ".", attribute.name])
                 }
                 Fate::Ends(_) | Fate::IsRedundant => {}
@@ -272,15 +272,6 @@ impl<'p, 'm> Rewriter<'p, 'm> {
             self.given(draft, &edit.values);
         }
         self.complete(draft, mapping);
-    }
-
-    fn says_nothing(&self, value: Stored<'_>, silent: Option<&str>) -> bool {
-        let word = match value.item() {
-            Item::Literal(id, literal) => self.plan.changes.old.literal(id, literal),
-            Item::Boolean(false) => "FALSE",
-            other => return other.is_nothing() || matches!(other, Item::Text([])),
-        };
-        word == "NOTDEFINED" || Some(word) == silent
     }
 
     /// The id, and what was kept without being understood.

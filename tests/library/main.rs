@@ -37,6 +37,8 @@ mod merging;
 #[cfg(feature = "migrate")]
 mod migration;
 #[cfg(feature = "migrate")]
+mod migration_kept;
+#[cfg(feature = "migrate")]
 mod migration_mending;
 mod model_views;
 mod navigation;

@@ -112,12 +112,7 @@ fn what_has_no_counterpart_is_refused_or_else_listed_with_all_that_needs_it() {
     let error = old.migrate(Release::Ifc4, Policy::Lossless).unwrap_err();
     assert_eq!(error.kind(), ErrorKind::WouldLoseData);
     let (left, said) = migrated(Release::Ifc2x3, instances, Policy::Lossy);
-    for part in [
-        "IfcServiceLife: 1",
-        "IfcRelAssignsToControl that cannot be",
-        "IfcDoorStyle.ConstructionType: 1",
-        "IfcTankType.ElementType",
-    ] {
+    for part in ["IfcServiceLife: 1", "IfcRelAssignsToControl that cannot be"] {
         assert_has(&said, part);
         assert_has(&error.to_string(), part);
     }

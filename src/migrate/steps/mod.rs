@@ -9,6 +9,7 @@ mod curves;
 mod dates;
 mod documents;
 mod features;
+mod kept;
 mod materials;
 mod meshes;
 mod numbers;
@@ -39,6 +40,7 @@ pub(super) fn run(plan: &mut Plan<'_>) {
         meshes::run,
         numbers::run,
         words::run,
+        kept::run,
     ];
     steps.iter().for_each(|step| step(plan));
 }

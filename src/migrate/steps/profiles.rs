@@ -10,9 +10,6 @@ use crate::model::Instance;
 use crate::schema::Release;
 use foldhash::{HashMap, HashSet};
 
-/// The sets that each type gains, by its index.
-type SetsOfTypes = HashMap<u32, Vec<u32>>;
-
 pub(super) fn run(plan: &mut Plan<'_>) {
     if plan.model.release() != Release::Ifc2x3 {
         return;
@@ -24,16 +21,9 @@ pub(super) fn run(plan: &mut Plan<'_>) {
             associations.entry(set.index).or_default().push(association);
         }
     }
-    let mut of_types = SetsOfTypes::default();
     for set in plan.all("IfcProfileProperties") {
         let associations = associations.remove(&set.index).unwrap_or_default();
-        convert(plan, set, &associations, &mut of_types);
-    }
-    for (index, gained) in of_types {
-        let of_type = plan.model.at(index);
-        let own = of_type.targets("HasPropertySets").into_iter();
-        let sets = New::references(own.map(|it| it.index).chain(gained));
-        plan.set(of_type, "HasPropertySets", sets);
+        convert(plan, set, &associations);
     }
 }
 
@@ -68,12 +58,7 @@ fn has_in_shape(object: Instance<'_>, profile: Instance<'_>) -> bool {
     false
 }
 
-fn convert<'m>(
-    plan: &mut Plan<'m>,
-    set: Instance<'m>,
-    associations: &[Instance<'m>],
-    of_types: &mut SetsOfTypes,
-) {
+fn convert<'m>(plan: &mut Plan<'m>, set: Instance<'m>, associations: &[Instance<'m>]) {
     let properties =
         Vec::from_iter(property_names(set).filter_map(|name| property(plan, set, name, name)));
     if properties.is_empty() {
@@ -101,7 +86,7 @@ fn convert<'m>(
         ];
         let own = plan.create_rooted(*first, "IfcPropertySet", 0, values);
         for association in associations {
-            attach(plan, *association, own, of_types);
+            attach(plan, *association, own);
         }
     }
     if is_set(set, "ProfileDefinition") || associations.is_empty() {
@@ -115,19 +100,11 @@ fn convert<'m>(
 }
 
 /// An occurrence gets a set through a relationship, and a type lists it itself.
-fn attach<'m>(
-    plan: &mut Plan<'m>,
-    association: Instance<'m>,
-    set: u32,
-    of_types: &mut SetsOfTypes,
-) {
+fn attach<'m>(plan: &mut Plan<'m>, association: Instance<'m>, set: u32) {
     let objects = association.targets("RelatedObjects").into_iter();
     let (types, others): (Vec<_>, Vec<_>) = objects.partition(|it| it.is_a("IfcTypeObject"));
     for of_type in &types {
-        let gained = of_types.entry(of_type.index).or_default();
-        if !gained.contains(&set) {
-            gained.push(set);
-        }
+        plan.add(*of_type, "HasPropertySets", set);
     }
     if !types.is_empty() {
         if others.is_empty() {

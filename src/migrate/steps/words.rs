@@ -1,5 +1,6 @@
 //! Literals that were renamed or are gone, and the user's words that go with USERDEFINED.
 
+use super::kept::keep;
 use crate::migrate::plan::{New, Plan};
 use crate::model::{Instance, Value};
 
@@ -56,13 +57,14 @@ pub(super) fn run(plan: &mut Plan<'_>) {
     }
 }
 
-/// Exporters often repeat the name there, and then nothing is lost with it.
+/// Text that was there becomes a property, unless it only repeats the name, as exporters often do.
 fn put<'m>(plan: &mut Plan<'m>, instance: Instance<'m>, holder: &'static str, word: &str) {
     let is_said_elsewhere =
         |text: &str| text.is_empty() || text == word || instance.name() == Some(text);
     if instance
         .text(holder)
         .is_some_and(|text| !is_said_elsewhere(text))
+        && !keep(plan, instance, instance, holder)
     {
         plan.notes.loss(
             instance,

@@ -203,7 +203,10 @@ impl<'c, 'a> Comparison<'c, 'a> {
         let overrules = |it: Verdict<'_>| {
             matches!(
                 it,
-                Verdict::Becomes(_) | Verdict::NoCounterpart(_) | Verdict::Redundant
+                Verdict::Becomes(_)
+                    | Verdict::Property(..)
+                    | Verdict::NoCounterpart(_)
+                    | Verdict::Redundant
             )
         };
         let fate = match self.decision(entity, name, overrules) {
@@ -211,6 +214,9 @@ impl<'c, 'a> Comparison<'c, 'a> {
             Some(Verdict::Redundant) => format!("redundant\t{name}"),
             Some(Verdict::NoCounterpart(Some(literal))) => {
                 format!("attribute\t{name}\t{NOTHING}\t{literal}")
+            }
+            Some(Verdict::Property(set, member)) => {
+                format!("attribute\t{name}\t{NOTHING}\t{set}\t{member}")
             }
             None if derived.is_some() => return derived,
             decided => {

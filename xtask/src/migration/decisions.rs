@@ -6,6 +6,8 @@ use std::cell::Cell;
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Verdict<'t> {
     Becomes(&'t str),
+    /// A standard set, and its member.
+    Property(&'t str, &'t str),
     Step,
     /// The literal that says no more than having no value.
     NoCounterpart(Option<&'t str>),
@@ -45,6 +47,10 @@ impl<'t> Decisions<'t> {
             }
             let words = Vec::from_iter(line.split_whitespace());
             let verdict = match words[1..] {
+                ["property", place] => {
+                    let (set, member) = place.split_once('.').unwrap_or((place, ""));
+                    Verdict::Property(set, member)
+                }
                 ["->", name] => Verdict::Becomes(name),
                 ["step", topic] => {
                     ensure!(
