@@ -139,11 +139,16 @@ impl Model {
         let north = self.main_context()?.target("TrueNorth")?;
         let ratios = north.get("DirectionRatios")?.as_list()?;
         let ratios: Vec<_> = ratios.map(|it| it.as_f64()).collect::<Option<_>>()?;
-        // Revit 2013 and 2014 write the number of dimensions first.
-        let ([2.0, x, y] | [x, y, ..]) = ratios[..] else {
-            return None;
-        };
+        let [x, y] = north_as_by_revit(&ratios).or(ratios.first_chunk().copied())?;
         (x != 0.0 || y != 0.0).then(|| (-x).atan2(y).to_degrees())
+    }
+}
+
+/// Revit 2013 and 2014 write true north as `(2., x, y)`: the number of dimensions, and then a unit vector.
+pub(crate) fn north_as_by_revit(ratios: &[f64]) -> Option<[f64; 2]> {
+    match *ratios {
+        [2.0, x, y] if (x.hypot(y) - 1.0).abs() < 1e-3 => Some([x, y]),
+        _ => None,
     }
 }
 
