@@ -21,6 +21,7 @@ mod plan;
 mod rewrite;
 mod steps;
 mod value;
+mod views;
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::format::options::Policy;
@@ -72,6 +73,7 @@ impl Model {
             migrated = Some(rewrite::apply(plan, &mut notes));
         }
         if let Some(new) = &mut migrated {
+            views::update(new.header_mut(), own, release, &mut notes);
             settle_errors(self, new, &mut notes)?;
         }
         let warnings = notes.into_warnings(release, policy)?;

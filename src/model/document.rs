@@ -64,6 +64,12 @@ serialize_sparsely!(Header {
     step_statements unless Vec::is_empty,
 });
 
+/// `ViewDefinition [CoordinationView]`, out of a description that may say more.
+pub(crate) fn view_definition(description: &str) -> Option<&str> {
+    let rest = &description[description.find("ViewDefinition")?..];
+    Some(&rest[..=rest.find(']')?])
+}
+
 /// Everything that a model remembers of its file besides the instances.
 #[derive(Clone, Default)]
 pub(crate) struct Document {

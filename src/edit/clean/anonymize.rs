@@ -7,7 +7,7 @@ use super::remaining_names::Names;
 use crate::edit::left_behind::counts_by_entity;
 use crate::edit::value::NewValue;
 use crate::error::Result;
-use crate::model::document::{Document, FragmentPlace};
+use crate::model::document::{Document, FragmentPlace, view_definition};
 use crate::model::revise::Revision;
 use crate::model::tape::Stored;
 use crate::model::warning::{WarningKind, Warnings};
@@ -159,10 +159,4 @@ fn anonymize_document(document: &mut Document) -> Vec<String> {
         .take()
         .map(|it| it.other_entries)
         .unwrap_or_default()
-}
-
-/// `ViewDefinition [CoordinationView]`, out of a description that may say more.
-fn view_definition(description: &str) -> Option<&str> {
-    let rest = &description[description.find("ViewDefinition")?..];
-    Some(&rest[..=rest.find(']')?])
 }
