@@ -10,12 +10,16 @@
 //! | `redundant`, old | the value is dropped, and nothing is lost |
 //! | `literal`, attribute, old, new | a fifth cell is the attribute that keeps the old word |
 //! | `default`, new, literal | what the attribute gets where it would have no value |
+//! | `moves`, attribute, literal, entity, new | with that literal, it becomes this entity with this predefined type |
+//! | `unset`, old, … | what it meant to have no value: the first of these attributes that has one, or a number |
+//! | `doubt`, old, text | why its value may now mean something else |
 //!
+//! A row that starts with a defined type has `type`, and the name of the type that its values get.//!
 //! A name that is `-` is of nothing: what has it is lost unless a step sees to it.
 
 use crate::model::Value;
 use crate::schema::Release;
-use crate::schema::tables::{EntityId, Tables};
+use crate::schema::tables::{EntityId, Tables, TypeId};
 use foldhash::HashMap;
 
 const ROWS: &str = include_str!("generated/changes.tsv");
@@ -88,6 +92,18 @@ impl Changes {
         });
         let name = renamed.unwrap_or(self.old.entity(old).name);
         self.new.find_entity(name).unwrap_or(EntityId::NONE)
+    }
+
+    /// [`TypeId::NONE`] if there is none.
+    pub fn defined_type(&self, old: TypeId) -> TypeId {
+        let name = self.old.type_row(old).name;
+        let mut rows = self.rows.get(name).into_iter().flatten();
+        let renamed = rows.find_map(|row| match row[..] {
+            ["type", name] => Some(name),
+            _ => None,
+        });
+        let found = self.new.find_type(renamed.unwrap_or(name));
+        found.unwrap_or(TypeId::NONE)
     }
 
     /// The name that an attribute has in the new release, if it is there.

@@ -75,12 +75,6 @@ pub(super) fn apply(mut plan: Plan<'_>, notes: &mut Notes) -> Model {
 impl Tools {
     fn new(plan: &Plan<'_>) -> Self {
         let changes = &plan.changes;
-        let namesake = |id| {
-            changes
-                .new
-                .find_type(changes.old.type_row(id).name)
-                .unwrap_or(TypeId::NONE)
-        };
         let mut mappings = HashMap::default();
         for (index, new) in plan.model.all_indices().zip(&plan.entities) {
             if *new != EntityId::NONE {
@@ -91,7 +85,11 @@ impl Tools {
             }
         }
         Self {
-            types: changes.old.type_ids().map(namesake).collect(),
+            types: changes
+                .old
+                .type_ids()
+                .map(|it| changes.defined_type(it))
+                .collect(),
             mappings,
         }
     }
@@ -188,6 +186,9 @@ impl<'p, 'm> Rewriter<'p, 'm> {
                     &[name, " is now too narrow, and gave way to a wider type"],
                 );
             }
+        }
+        for names in self.values.renamed.drain(..) {
+            self.notes.change(source, &[names[0], " became ", names[1]]);
         }
         self.values.out.len()
     }

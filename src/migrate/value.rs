@@ -27,12 +27,14 @@ pub(super) struct Converter<'p, 'm> {
     plan: &'p Plan<'m>,
     old: &'static Tables,
     new: &'static Tables,
-    /// For each old type, the new one of its name.
+    /// For each old type, the one that its values get.
     types: &'p [TypeId],
     pub out: Encoder,
     pub trouble: Trouble,
     /// The old types that have proved too narrow for a value, and are no longer given to any.
     pub too_narrow: Vec<TypeId>,
+    /// The old and the new name of each type that a value has changed for one of another name.
+    pub renamed: Vec<[&'static str; 2]>,
 }
 
 fn is_too_long(text: &str, shape: Shape) -> bool {
@@ -50,6 +52,7 @@ impl<'p, 'm> Converter<'p, 'm> {
             out: Encoder::default(),
             trouble: Trouble::None,
             too_narrow: Vec::new(),
+            renamed: Vec::new(),
         }
     }
 
@@ -200,6 +203,12 @@ impl<'p, 'm> Converter<'p, 'm> {
                 Trouble::Lost
             });
         };
+        if let Some(old) = from.named.known().filter(|it| self.types[it.index()] == id) {
+            let names = [self.old.type_row(old).name, new.type_row(id).name];
+            if names[0] != names[1] && !self.renamed.contains(&names) {
+                self.renamed.push(names);
+            }
+        }
         self.with_type(id, |this, to| this.old(value, from, to))
     }
 

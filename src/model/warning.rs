@@ -164,6 +164,7 @@ warning_kinds! {
     EntriesLeftBehind Notice "the ifcZIP holds other files, which the result does not have"
     Cleaned Notice "the model was cleaned"
     NameRemains Notice "a name that was taken out of the header, a person, an organisation or an address is still in other text"
+    MeaningInDoubt Notice "a value was kept as it is, but the new release may read it differently"
 }
 
 impl WarningKind {

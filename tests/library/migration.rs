@@ -125,11 +125,11 @@ fn what_has_no_counterpart_is_refused_or_else_listed_with_all_that_needs_it() {
 #[test]
 fn no_fact_is_invented_for_what_became_mandatory() {
     let instances =
-        "#1=IFCRELSPACEBOUNDARY(@,$,$,$,.VIRTUAL.,.INTERNAL.);#2=IFCFASTENERTYPE(@,$,$,$,$,$);";
+        "#1=IFCRELSPACEBOUNDARY(@,$,$,$,.NOTDEFINED.,.INTERNAL.);#2=IFCFASTENERTYPE(@,$,$,$,$,$);";
     let (found, said) = migrated(Release::Ifc2x3, instances, Policy::Lossless);
     assert_has(
         &found,
-        "(@,$,$,$,.VIRTUAL.,.INTERNAL.);#2=IFCFASTENERTYPE(@,$,$,$,$,$,.NOTDEFINED.)",
+        "(@,$,$,$,.NOTDEFINED.,.INTERNAL.);#2=IFCFASTENERTYPE(@,$,$,$,$,$,.NOTDEFINED.)",
     );
     assert_has(
         &said,

@@ -55,7 +55,7 @@ fn durations(plan: &mut Plan<'_>) {
     for control in plan.all("IfcWorkControl") {
         for attribute in ["Duration", "TotalFloat"] {
             if let Some(text) = duration(control, attribute) {
-                plan.set(control, attribute, text);
+                plan.set(control, attribute, New::Text(text));
                 plan.notes
                     .change(control, &["IfcWorkControl.", attribute, " ", BECAME_TEXT]);
             }
@@ -66,7 +66,7 @@ fn durations(plan: &mut Plan<'_>) {
             plan.take(sequence, "TimeLag");
         } else if let Some(text) = duration(sequence, "TimeLag") {
             let values = vec![
-                ("LagValue", New::typed("IfcDuration", text)),
+                ("LagValue", New::typed("IfcDuration", New::Text(text))),
                 ("DurationType", New::text("NOTDEFINED")),
             ];
             let lag = plan.create(sequence, "IfcLagTime", values);
@@ -75,7 +75,8 @@ fn durations(plan: &mut Plan<'_>) {
     }
 }
 
-fn duration<'m>(instance: Instance<'m>, attribute: &str) -> Option<New<'m>> {
+/// The `IfcDuration` for an attribute that has an `IfcTimeMeasure`.
+pub(in crate::migrate) fn duration(instance: Instance<'_>, attribute: &str) -> Option<String> {
     let units = Units::new(instance.model);
     let unit = units
         .of_attribute(instance, attribute, Some("IfcTimeMeasure"))
@@ -87,5 +88,5 @@ fn duration<'m>(instance: Instance<'m>, attribute: &str) -> Option<New<'m>> {
         None => length,
     };
     let sign = if seconds < 0.0 { "-" } else { "" };
-    Some(New::Text(format!("{sign}PT{}S", seconds.abs())))
+    Some(format!("{sign}PT{}S", seconds.abs()))
 }

@@ -3,19 +3,26 @@
 //! Each step runs on every hop, and finds nothing to do where the old release lacks its entities. What
 //! a step cannot make sense of it leaves alone, and that is then reported as having no counterpart.
 
+mod angles;
+mod assignments;
+mod boundaries;
 mod classifications;
 mod contexts;
 mod curves;
 mod dates;
 mod documents;
 mod features;
+mod grids;
 mod kept;
+mod maps;
 mod materials;
+mod meanings;
 mod meshes;
 mod numbers;
 mod occurrences;
 mod ports;
 mod profiles;
+mod schedules;
 mod sets;
 mod styles;
 mod words;
@@ -25,7 +32,11 @@ use crate::model::Instance;
 
 pub(super) fn run(plan: &mut Plan<'_>) {
     let steps = [
+        words::move_to_other_entities,
         occurrences::run,
+        boundaries::run,
+        assignments::run,
+        schedules::run,
         ports::run,
         features::run,
         styles::run,
@@ -36,9 +47,13 @@ pub(super) fn run(plan: &mut Plan<'_>) {
         classifications::run,
         documents::run,
         contexts::run,
+        angles::run,
+        maps::run,
+        grids::run,
         curves::run,
         meshes::run,
         numbers::run,
+        meanings::run,
         words::run,
         kept::run,
     ];

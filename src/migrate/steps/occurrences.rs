@@ -1,12 +1,13 @@
 //! IFC2X3 has a few generic entities for services and furniture, and only their type says what they are.
 
-use crate::migrate::plan::Plan;
+use crate::migrate::plan::{New, Plan};
 use crate::model::Instance;
 use crate::schema::Release;
-use crate::schema::usage::entity_in_ifc4;
+use crate::schema::usage::{entity_in_ifc4, split_target};
 use foldhash::HashMap;
 
 pub(super) fn run(plan: &mut Plan<'_>) {
+    applicable_occurrences(plan);
     if plan.model.release() != Release::Ifc2x3 {
         return;
     }
@@ -29,6 +30,33 @@ pub(super) fn run(plan: &mut Plan<'_>) {
     }
 }
 
+/// A type names the entities that it is for in text, such as `IfcWallStandardCase, IfcSlab/FLOOR`.
+fn applicable_occurrences(plan: &mut Plan<'_>) {
+    const ATTRIBUTE: &str = "ApplicableOccurrence";
+    for of_type in plan.all("IfcTypeObject") {
+        let Some(old) = of_type.text(ATTRIBUTE) else {
+            continue;
+        };
+        let renamed = |item: &str| {
+            let name = split_target(item).0.trim();
+            let entity = plan.changes.old.find_entity(name)?;
+            let new = plan
+                .changes
+                .new
+                .entity(plan.changes.entity(entity).known()?)
+                .name;
+            (!new.eq_ignore_ascii_case(name)).then(|| item.replacen(name, new, 1))
+        };
+        let items = old.split(',').map(|it| renamed(it).unwrap_or(it.into()));
+        let new = Vec::from_iter(items).join(",");
+        if new != old {
+            plan.set(of_type, ATTRIBUTE, New::Text(new));
+            let sentence = "IfcTypeObject.ApplicableOccurrence was given the new name of an entity";
+            plan.notes.change(of_type, &[sentence]);
+        }
+    }
+}
+
 fn entity_for(
     plan: &Plan<'_>,
     occurrence: Instance<'_>,
@@ -40,10 +68,14 @@ fn entity_for(
         return None;
     }
     let new_type = plan.entity_of(of_type)?;
+    // In IFC2X3 a mechanical fastener is a kind of fastener, and may be given as one.
+    if (own, new_type) == ("IfcFastener", "IfcMechanicalFastenerType") {
+        return Some("IfcMechanicalFastener");
+    }
     if new_type == of_type.entity().name() {
         return Some(entity_in_ifc4(occurrence.entity(), of_type.entity())?.name());
     }
-    // The types of electric heaters and gas terminals are gone themselves.
+    // The type has become another entity itself, as those of gas terminals and printers do.
     new_type
         .strip_suffix("Type")
         .filter(|_| own == "IfcFlowTerminal" && of_type.is_a("IfcFlowTerminalType"))

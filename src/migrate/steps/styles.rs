@@ -1,11 +1,21 @@
 //! Entities that only stood between a style and its use.
 
+use super::is_set;
 use crate::migrate::plan::{New, Plan};
 
 pub(super) fn run(plan: &mut Plan<'_>) {
     for assignment in plan.all("IfcPresentationStyleAssignment") {
         let styles = New::items_of(assignment, "Styles");
         plan.replace(assignment, New::List(styles), "gave way to its styles");
+    }
+    for area in plan.all("IfcAnnotationFillAreaOccurrence") {
+        // It says which coordinates that point is in.
+        if is_set(area, "GlobalOrLocal") && !is_set(area, "FillStyleTarget") {
+            plan.take(area, "GlobalOrLocal");
+            let sentence =
+                "a fill area's GlobalOrLocal was about no FillStyleTarget, and was dropped";
+            plan.notes.change(area, &[sentence]);
+        }
     }
     for factor in plan.all("IfcOneDirectionRepeatFactor") {
         // Only tiles use the one with two directions, and those have no counterpart.

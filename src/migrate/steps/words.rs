@@ -11,6 +11,46 @@ const OWN_WORDS: [(&str, &str); 3] = [
     ("IfcWorkControl", "UserDefinedControlType"),
 ];
 
+/// Literals that went to another entity take their instances with them.
+pub(super) fn move_to_other_entities(plan: &mut Plan<'_>) {
+    for entity in plan.model.tables.entity_ids() {
+        for row in Vec::from_iter(plan.changes.rows_of(entity).map(<[_]>::to_vec)) {
+            let ["moves", attribute, old, new_entity, new] = row[..] else {
+                continue;
+            };
+            for instance in with_literal(plan.own(entity), attribute, old) {
+                plan.retype(instance, new_entity);
+                plan.take(instance, attribute);
+                plan.set(instance, "PredefinedType", New::text(new));
+                if old != new {
+                    note_new_word(plan, instance, old, new);
+                }
+            }
+        }
+    }
+}
+
+fn with_literal<'m>(
+    mut all: Vec<Instance<'m>>,
+    attribute: &str,
+    literal: &'static str,
+) -> Vec<Instance<'m>> {
+    all.retain(|it| it.get(attribute) == Some(Value::Enumeration(literal)));
+    all
+}
+
+fn note_new_word(
+    plan: &mut Plan<'_>,
+    instance: Instance<'_>,
+    old: &'static str,
+    new: &'static str,
+) {
+    plan.notes.change(
+        instance,
+        &[instance.entity().name(), "'s ", old, " became ", new],
+    );
+}
+
 pub(super) fn run(plan: &mut Plan<'_>) {
     for entity in plan.model.tables.entity_ids() {
         let rows = plan
@@ -21,17 +61,13 @@ pub(super) fn run(plan: &mut Plan<'_>) {
             let [_, attribute, old, new, ref holder @ ..] = row[..] else {
                 continue;
             };
-            let has_it = |it: &Instance<'_>| it.get(attribute) == Some(Value::Enumeration(old));
-            for instance in plan.own(entity).into_iter().filter(has_it) {
+            for instance in with_literal(plan.own(entity), attribute, old) {
                 plan.set(
                     instance,
                     plan.changes.attribute(entity, attribute),
                     New::text(new),
                 );
-                plan.notes.change(
-                    instance,
-                    &[instance.entity().name(), "'s ", old, " became ", new],
-                );
+                note_new_word(plan, instance, old, new);
                 holder
                     .iter()
                     .for_each(|holder| put(plan, instance, holder, old));

@@ -69,8 +69,10 @@ impl<'c, 'a> Comparison<'c, 'a> {
             if let Some(target) = target.filter(|_| !old.entities[entity].declaration.is_abstract) {
                 this.attributes(entity, target, &types)
                     .with_context(|| format!("in {name}"))?;
+                this.meanings(entity);
             }
         }
+        this.defined_types()?;
         Ok(this)
     }
 
@@ -92,8 +94,9 @@ impl<'c, 'a> Comparison<'c, 'a> {
         let name = &declaration.name;
         match self
             .decisions
-            .find(self.old.release.variant, [name.clone()], |_| true)
-        {
+            .find(self.old.release.variant, [name.clone()], |it| {
+                it != Verdict::Same
+            }) {
             Some(Verdict::Becomes(target)) => return self.new.entity(target).map(Some),
             Some(_) => return Ok(None),
             None if declaration.is_abstract => return Ok(self.new.entity(name).ok()),
@@ -183,6 +186,54 @@ impl<'c, 'a> Comparison<'c, 'a> {
         Ok(())
     }
 
+    /// The decisions that come from the documentation, and that no schema shows the need for.
+    fn meanings(&mut self, entity: usize) {
+        let name = self.old.entity_name(entity);
+        self.note_as_same(name);
+        for attribute in attributes(self.old, entity) {
+            let attribute = &attribute.name;
+            // These two give no row, and are looked up so that they count as needed.
+            self.decision(entity, attribute, |it| it == Verdict::Same);
+            self.decision(entity, attribute, |it| it == Verdict::Step);
+            if let Some(Verdict::Unset(values)) =
+                self.decision(entity, attribute, |it| matches!(it, Verdict::Unset(_)))
+            {
+                let values = values.replace(' ', "\t");
+                self.rows
+                    .push(format!("{name}\tunset\t{attribute}\t{values}"));
+            }
+            if let Some(Verdict::Doubt(text)) =
+                self.decision(entity, attribute, |it| matches!(it, Verdict::Doubt(_)))
+            {
+                self.rows
+                    .push(format!("{name}\tdoubt\t{attribute}\t{text}"));
+            }
+        }
+    }
+
+    /// Such a decision changes nothing, but it must be about something that the release has.
+    fn note_as_same(&self, name: &str) {
+        let source = self.old.release.variant;
+        self.decisions
+            .find(source, [name.into()], |it| it == Verdict::Same);
+    }
+
+    fn defined_types(&mut self) -> Result<()> {
+        for declaration in &self.old.types {
+            let name = &declaration.name;
+            self.note_as_same(name);
+            let renames = |it: Verdict<'_>| matches!(it, Verdict::Becomes(_));
+            let decided = self
+                .decisions
+                .find(self.old.release.variant, [name.clone()], renames);
+            if let Some(Verdict::Becomes(other)) = decided {
+                self.new.find(other)?;
+                self.rows.push(format!("{name}\ttype\t{other}"));
+            }
+        }
+        Ok(())
+    }
+
     fn subject(&self, entity: usize, position: usize) -> String {
         let attribute = &self.old.attributes[self.old.entities[entity].attributes[position]];
         format!(
@@ -236,7 +287,7 @@ impl<'c, 'a> Comparison<'c, 'a> {
         None
     }
 
-    /// Adds a row for each literal that is gone, and names one that has no way to be kept.
+    /// Adds a row for each literal that changes, and names one that is gone and undecided.
     fn literals(
         &mut self,
         entity: usize,
@@ -256,13 +307,19 @@ impl<'c, 'a> Comparison<'c, 'a> {
             .find(|name| is_for_word(name));
         let holder = holder.filter(|_| new_literals.iter().any(|it| it == "USERDEFINED"));
         let mut misfit = None;
-        for literal in old_literals.iter().filter(|it| !new_literals.contains(it)) {
+        for literal in old_literals {
             let decided = self.decision(entity, &format!("{}.{literal}", attribute.name), |_| true);
-            let becomes = match (decided, holder) {
+            let (row, becomes) = match (decided, holder) {
+                (None | Some(Verdict::Same), _) if new_literals.contains(literal) => continue,
                 (Some(Verdict::Becomes(other)), _) if new_literals.iter().any(|it| it == other) => {
-                    other.into()
+                    ("literal", other.into())
                 }
-                (None, Some(holder)) => format!("USERDEFINED\t{holder}"),
+                (Some(Verdict::Becomes(other)), _) if self.is_predefined_type(other) => {
+                    ("moves", other.replace('.', "\t"))
+                }
+                (Some(Verdict::UserDefined), Some(holder)) => {
+                    ("literal", format!("USERDEFINED\t{holder}"))
+                }
                 _ => {
                     misfit = Some(format!("{literal} is gone"));
                     continue;
@@ -270,10 +327,24 @@ impl<'c, 'a> Comparison<'c, 'a> {
             };
             let name = self.old.entity_name(entity);
             self.rows.push(format!(
-                "{name}\tliteral\t{}\t{literal}\t{becomes}",
+                "{name}\t{row}\t{}\t{literal}\t{becomes}",
                 attribute.name
             ));
         }
         misfit
+    }
+
+    /// Whether `Entity.LITERAL` names a new entity and one of its predefined types.
+    fn is_predefined_type(&self, name: &str) -> bool {
+        let found = name.split_once('.').and_then(|(entity, literal)| {
+            let all = attributes(self.new, self.new.entity(entity).ok()?);
+            let attribute = all.iter().find(|it| it.name == "PredefinedType")?;
+            Some(
+                literals(self.new, &attribute.ty)?
+                    .iter()
+                    .any(|it| it == literal),
+            )
+        });
+        found == Some(true)
     }
 }

@@ -14,18 +14,34 @@ pub enum Verdict<'t> {
     Partly,
     Redundant,
     Default(&'t str),
+    UserDefined,
+    /// The attributes or the number that an unset attribute stood for, with spaces between.
+    Unset(&'t str),
+    /// What the user is told.
+    Doubt(&'t str),
+    Same,
 }
 
 struct Decision<'t> {
     line: &'t str,
     /// Variants of `Release`; none for all.
     sources: Vec<&'t str>,
-    subject: &'t str,
+    subject: String,
     verdict: Verdict<'t>,
     is_used: Cell<bool>,
 }
 
 pub struct Decisions<'t>(Vec<Decision<'t>>);
+
+fn after<'t>(line: &'t str, word: &str) -> &'t str {
+    line.split_once(word).unwrap_or_default().1.trim()
+}
+
+/// `A.B,C` is short for `A.B` and `A.C`.
+fn subjects(written: &str) -> impl Iterator<Item = String> {
+    let (start, names) = written.split_at(written.rfind('.').map_or(0, |at| at + 1));
+    names.split(',').map(move |name| format!("{start}{name}"))
+}
 
 impl<'t> Decisions<'t> {
     pub fn parse(text: &'t str, has_step: &dyn Fn(&str) -> bool) -> Result<Self> {
@@ -64,15 +80,19 @@ impl<'t> Decisions<'t> {
                 ["partly"] => Verdict::Partly,
                 ["redundant"] => Verdict::Redundant,
                 ["=", literal] => Verdict::Default(literal),
+                ["userdefined"] => Verdict::UserDefined,
+                ["same"] => Verdict::Same,
+                ["unset", _, ..] => Verdict::Unset(after(line, " unset ")),
+                ["doubt", _, ..] => Verdict::Doubt(after(line, " doubt ")),
                 _ => bail!("`{line}` is no decision"),
             };
-            all.push(Decision {
+            all.extend(subjects(words[0]).map(|subject| Decision {
                 line,
                 sources: sources.clone(),
-                subject: words[0],
+                subject,
                 verdict,
                 is_used: Cell::new(false),
-            });
+            }));
         }
         Ok(Self(all))
     }
@@ -98,10 +118,11 @@ impl<'t> Decisions<'t> {
         Some(found.verdict)
     }
 
-    pub fn unused(&self) -> impl Iterator<Item = &'t str> {
+    /// Each with its line.
+    pub fn unused(&self) -> impl Iterator<Item = (&str, &'t str)> {
         self.0
             .iter()
             .filter(|it| !it.is_used.get())
-            .map(|it| it.line)
+            .map(|it| (&*it.subject, it.line))
     }
 }

@@ -52,7 +52,7 @@ pub fn source(root: &Path, releases: &[Tables<'_>]) -> Result<String> {
     undecided.extend(
         decisions
             .unused()
-            .map(|line| format!("nothing needs `{line}`")),
+            .map(|(subject, line)| format!("nothing needs {subject} in `{line}`")),
     );
     ensure!(
         undecided.is_empty(),
