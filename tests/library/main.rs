@@ -39,6 +39,8 @@ mod migration;
 #[cfg(feature = "migrate")]
 mod migration_kept;
 #[cfg(feature = "migrate")]
+mod migration_meaning;
+#[cfg(feature = "migrate")]
 mod migration_mending;
 mod model_views;
 mod navigation;

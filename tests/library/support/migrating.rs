@@ -30,6 +30,15 @@ pub fn migrate(release: Release, instances: &str) -> Migrated {
     migrate_to(next, &source(release, instances))
 }
 
+/// A file of `testdata/migration`.
+#[track_caller]
+pub fn migrate_sample(name: &str, target: Release) -> Migrated {
+    migrate_to(
+        target,
+        &Model::open(format!("testdata/migration/{name}.ifc")).unwrap(),
+    )
+}
+
 #[track_caller]
 pub fn migrate_to(target: Release, old: &Model) -> Migrated {
     let (model, warnings) = old.migrate(target, Policy::Lossless).unwrap();
