@@ -49,17 +49,20 @@ fn a_type_has_its_sets_joined_too() {
 
 #[test]
 fn sets_that_contradict_each_other_stay_apart_and_are_a_gap() {
+    let new = migrate(Ifc2x3, &two_sets(["#11", "#1"], ["#14", "#1"]));
+    new.announces(
+        MigrationGap,
+        "IfcObject.UniquePropertySetNames is not met: 1",
+    );
+    new.has("#21=").has("#22=");
+}
+
+#[test]
+fn a_joined_set_has_both_descriptions() {
     let described = two_sets(["#11", "#1"], ["#12", "#1"])
         .replacen("'S',$", "'S','Old'", 1)
         .replacen("'S',$", "'S','New'", 1);
-    for instances in [two_sets(["#11", "#1"], ["#14", "#1"]), described] {
-        let new = migrate(Ifc2x3, &instances);
-        new.announces(
-            MigrationGap,
-            "IfcObject.UniquePropertySetNames is not met: 1",
-        );
-        new.has("#21=").has("#22=");
-    }
+    migrate(Ifc2x3, &described).has("'S','Old; New',(#11,#12)");
 }
 
 #[test]

@@ -49,12 +49,11 @@ pub(in crate::migrate) fn join(
             Some(set) => *set,
             None => give_copy(editor, sets[0], &objects)?,
         };
-        let mut descriptions = sets
-            .iter()
-            .map(|it| editor.model.at(*it).text("Description"));
-        let description = descriptions.find(|it| it.is_some_and(|it| !it.is_empty()));
-        if let Some(description) = description.map(NewValue::from) {
-            editor.model.put(joined, "Description", &description)?;
+        let description = descriptions(editor.model, &sets);
+        if !description.is_empty() {
+            editor
+                .model
+                .put(joined, "Description", &description.into())?;
         }
         let repeats = Vec::from_iter(sets.iter().flat_map(|it| editor.model.members_of(*it)));
         let members = Vec::from_iter(members.into_iter().map(NewValue::at));
@@ -114,14 +113,9 @@ fn namesakes(object: Instance<'_>, is_wanted: &dyn Fn(&str) -> bool) -> Vec<Vec<
 
 /// One property for each name. `None` if the sets contradict each other, or hold what was not understood.
 fn members_of_all(model: &Model, sets: &[u32]) -> Option<Vec<u32>> {
-    let mut description = None;
     let mut by_name = HashMap::default();
     let mut members = Vec::new();
     for set in sets.iter().map(|it| model.at(*it)) {
-        let own = set.text("Description").filter(|it| !it.is_empty());
-        if own.is_some_and(|own| *description.get_or_insert(own) != own) {
-            return None;
-        }
         if model.is_irregular(set.index) {
             return None;
         }
@@ -135,6 +129,19 @@ fn members_of_all(model: &Model, sets: &[u32]) -> Option<Vec<u32>> {
         }
     }
     Some(members)
+}
+
+fn descriptions(model: &Model, sets: &[u32]) -> String {
+    let mut all = Vec::new();
+    for text in sets
+        .iter()
+        .filter_map(|it| model.at(*it).text("Description"))
+    {
+        if !text.is_empty() && !all.contains(&text) {
+            all.push(text);
+        }
+    }
+    all.join("; ")
 }
 
 /// Gives the objects a copy of a set that they all have.
