@@ -12,7 +12,7 @@ use std::fmt;
 
 /// Why an object may not have a set.
 pub(crate) struct Misplacement {
-    set: &'static str,
+    pub set: &'static str,
     /// Such as "applies only to IfcPump".
     pub reason: String,
     /// Whether the entity is right, and only its predefined type is not.
@@ -47,6 +47,23 @@ pub(crate) fn strict_fault(set: &str, object: Instance<'_>) -> Option<Misplaceme
         .map(|it| strict_fault_against(it, object))
         .collect();
     faults?.into_iter().next()
+}
+
+/// The same for each of the object's own sets that is of this entity, and has this prefix.
+#[cfg(any(feature = "migrate", feature = "normative"))]
+pub(crate) fn strict_faults<'m>(
+    object: Instance<'m>,
+    entity: &'static str,
+    prefix: &'static str,
+) -> impl Iterator<Item = Misplacement> + use<'m> {
+    let sets = object
+        .property_sets()
+        .into_iter()
+        .filter(move |it| it.entity().name() == entity);
+    let names = sets
+        .filter_map(Instance::name)
+        .filter(move |it| it.starts_with(prefix));
+    names.filter_map(move |name| strict_fault(name, object))
 }
 
 fn misplaced(template: &SetTemplate) -> Misplacement {

@@ -11,10 +11,10 @@ use foldhash::{HashMap, HashSet};
 
 /// Which sets are checked, and how far.
 #[derive(Clone, Copy, PartialEq)]
-pub(in crate::check) enum Scope {
+pub(crate) enum Scope {
     Concepts,
     /// The names and members of the sets of one entity with one prefix, as the normative rules judge them.
-    #[cfg(feature = "normative")]
+    #[cfg(any(feature = "migrate", feature = "normative"))]
     Normative(&'static str, &'static str),
 }
 
@@ -28,7 +28,7 @@ impl Scope {
     fn templates(self, set: Instance<'_>) -> Option<(&str, Vec<&'static SetTemplate>)> {
         let name = set.name().filter(|name| match self {
             Self::Concepts => is_reserved(name),
-            #[cfg(feature = "normative")]
+            #[cfg(any(feature = "migrate", feature = "normative"))]
             Self::Normative(entity, prefix) => {
                 name.starts_with(prefix) && set.entity().name() == entity
             }
@@ -47,7 +47,7 @@ struct Checker<'m> {
     checked: HashSet<(&'m str, u32)>,
 }
 
-pub(in crate::check) fn findings(model: &Model, scope: Scope) -> Vec<Finding> {
+pub(crate) fn findings(model: &Model, scope: Scope) -> Vec<Finding> {
     let instances_of = |entity| model.instances_of(entity).into_iter().flatten();
     let mut checker = Checker::new(scope);
     for set in instances_of("IfcPropertySet").chain(instances_of("IfcElementQuantity")) {
@@ -168,6 +168,15 @@ impl<'m> Checker<'m> {
     }
 }
 
+/// Whether a member has the entity, the type and the exact enumerated values of a template.
+#[cfg(feature = "migrate")]
+pub(crate) fn follows(member: Instance<'_>, template: &MemberTemplate) -> bool {
+    let misspelt = || unlisted_value(member, template, |listed, text| listed == text);
+    fault(member, template, Scope::Concepts)
+        .or_else(misspelt)
+        .is_none()
+}
+
 /// What the member must be and is not, if anything.
 fn fault(member: Instance<'_>, template: &MemberTemplate, scope: Scope) -> Option<String> {
     let wanted = template.entity(member.model.release());
@@ -181,7 +190,7 @@ fn fault(member: Instance<'_>, template: &MemberTemplate, scope: Scope) -> Optio
             })
         }),
         // The rules look at the type of a single value and at enumerated values, and at nothing else.
-        #[cfg(feature = "normative")]
+        #[cfg(any(feature = "migrate", feature = "normative"))]
         (Scope::Normative(..), kind) => match kind? {
             "SINGLE" => wrong_type(member, template),
             "ENUMERATED" => unlisted_value(member, template, |listed, text| listed == text),

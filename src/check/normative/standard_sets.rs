@@ -12,16 +12,8 @@ pub(super) fn check(run: &mut Run<'_, '_>, entity: &'static str, prefix: &'stati
         run.add(finding);
     }
     for object in run.all("IfcObjectDefinition") {
-        for set in object.property_sets() {
-            let Some(name) = set
-                .name()
-                .filter(|it| it.starts_with(prefix) && set.is_exactly(entity))
-            else {
-                continue;
-            };
-            if let Some(fault) = placement::strict_fault(name, object) {
-                run.fail(object, fault);
-            }
+        for fault in placement::strict_faults(object, entity, prefix) {
+            run.fail(object, fault);
         }
     }
 }
