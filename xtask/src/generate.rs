@@ -33,6 +33,10 @@ pub fn run(root: &Path, standard: &Path, check_only: bool) -> Result<()> {
         releases.push(tables.with_context(|| format!("generating {}", release.express))?);
     }
     files.insert(migration::FILE.into(), migration::source(root, &releases)?);
+    files.insert(
+        migration::sets::FILE.into(),
+        migration::sets::source(&usage_files)?,
+    );
     let common = Path::new("xsd").join(xsd::scaffold::PART28_FILE);
     files.insert(common, xsd::write::part28_source()?);
     for (path, text) in emit::schema::sources(&declarations) {

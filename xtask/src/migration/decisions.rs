@@ -1,4 +1,4 @@
-//! Reads `decisions.txt`, and notes which of its lines were needed.
+//! Reads a file of decisions, and notes which of its lines were needed.
 
 use anyhow::{Context, Result, bail, ensure};
 use std::cell::Cell;
@@ -118,11 +118,9 @@ impl<'t> Decisions<'t> {
         Some(found.verdict)
     }
 
-    /// Each with its line.
-    pub fn unused(&self) -> impl Iterator<Item = (&str, &'t str)> {
-        self.0
-            .iter()
-            .filter(|it| !it.is_used.get())
-            .map(|it| (&*it.subject, it.line))
+    /// A complaint about each decision that was never found.
+    pub fn unused(&self) -> impl Iterator<Item = String> {
+        let unused = self.0.iter().filter(|it| !it.is_used.get());
+        unused.map(|it| format!("nothing needs {} in `{}`", it.subject, it.line))
     }
 }

@@ -2,10 +2,12 @@
 //!
 //! `compare` holds each entity of an older release against the newer, and `values` each type. What is
 //! not mechanical must be in `decisions.txt`, which `decisions` reads. Generation fails on a difference
-//! that is neither, and on a decision that no difference needs.
+//! that is neither, and on a decision that no difference needs. `sets` does the same for the standard
+//! property sets, with `set_decisions.txt`.
 
 mod compare;
 mod decisions;
+pub mod sets;
 mod values;
 
 use crate::tables::Tables;
@@ -49,11 +51,7 @@ pub fn source(root: &Path, releases: &[Tables<'_>]) -> Result<String> {
                 .map(|it| format!("[{}] {it}", old.release.variant)),
         );
     }
-    undecided.extend(
-        decisions
-            .unused()
-            .map(|(subject, line)| format!("nothing needs {subject} in `{line}`")),
-    );
+    undecided.extend(decisions.unused());
     ensure!(
         undecided.is_empty(),
         "mend xtask/src/migration/decisions.txt:\n{}",
