@@ -27,6 +27,19 @@ const ROWS: &str = include_str!("generated/changes.tsv");
 /// The cells of a row after its entity.
 pub(super) type Row = Vec<&'static str>;
 
+/// The rows of one release's block in a generated table, by their first cell.
+pub(super) fn rows_under(table: &'static str, release: Release) -> HashMap<&'static str, Vec<Row>> {
+    let heading = format!("{release:?}");
+    let block = table.lines().skip_while(|line| *line != heading).skip(1);
+    let mut rows = HashMap::<_, Vec<Row>>::default();
+    for (subject, cells) in block.map_while(|line| line.strip_prefix('\t')?.split_once('\t')) {
+        rows.entry(subject)
+            .or_default()
+            .push(cells.split('\t').collect());
+    }
+    rows
+}
+
 pub(super) struct Changes {
     pub old: &'static Tables,
     pub new: &'static Tables,
@@ -64,18 +77,10 @@ pub(super) struct Mapping {
 
 impl Changes {
     pub fn new(old: Release, new: Release) -> Self {
-        let heading = format!("{old:?}");
-        let block = ROWS.lines().skip_while(|line| *line != heading).skip(1);
-        let mut rows = HashMap::<_, Vec<Row>>::default();
-        for (entity, cells) in block.map_while(|line| line.strip_prefix('\t')?.split_once('\t')) {
-            rows.entry(entity)
-                .or_default()
-                .push(cells.split('\t').collect());
-        }
         Self {
             old: old.tables(),
             new: new.tables(),
-            rows,
+            rows: rows_under(ROWS, old),
         }
     }
 

@@ -1,15 +1,24 @@
 //! Moving a model to a newer release.
 //!
-//! A model goes to IFC4 if it is older, and from there to IFC4X3. Each such hop has three parts:
+//! A model goes to IFC4 if it is older, and from there to IFC4X3. Each such hop has these parts:
 //!
 //! | Module | Job |
 //! |---|---|
 //! | `changes` | what the generator derived from the two schemas |
 //! | `plan`, `steps/` | what else becomes of which instance: a hand-written step for each topic |
 //! | `rewrite`, `value` | every record in the new release's terms, by both of those |
+//! | `standard_sets/` | the members of `Pset_` and `Qto_` sets, in the places that the new release has for them |
 //!
-//! Whatever neither accounts for has no counterpart, so a step that passes something over loses nothing
-//! in silence. `new_errors` validates the result, and `notes` counts all that happens.
+//! Whatever neither `changes` nor a step accounts for has no counterpart, so a step that passes something
+//! over loses nothing in silence. These follow the last hop:
+//!
+//! | Module | Job |
+//! |---|---|
+//! | `views` | the view definition in the header |
+//! | `new_errors`, `mend/` | finding the errors that the source had not, and mending or announcing each |
+//!
+//! `editor` changes a model that is already rewritten, `global_ids` identifies what is added, and `notes`
+//! counts all that happens.
 
 mod changes;
 mod editor;
@@ -19,6 +28,7 @@ mod new_errors;
 mod notes;
 mod plan;
 mod rewrite;
+mod standard_sets;
 mod steps;
 mod value;
 mod views;
@@ -68,23 +78,40 @@ impl Model {
         let mut notes = Notes::default();
         let mut migrated: Option<Self> = None;
         for target in TARGETS.into_iter().filter(|it| own < *it && *it <= release) {
-            let mut plan = Plan::new(migrated.as_ref().unwrap_or(self), target);
-            steps::run(&mut plan);
-            migrated = Some(rewrite::apply(plan, &mut notes));
+            migrated = Some(hop(migrated.as_ref().unwrap_or(self), target, &mut notes)?);
         }
         if let Some(new) = &mut migrated {
             views::update(new.header_mut(), own, release, &mut notes);
             settle_errors(self, new, &mut notes)?;
+            standard_sets::announce(self, new, &mut notes);
         }
         let warnings = notes.into_warnings(release, policy)?;
         Ok((migrated.unwrap_or_else(|| self.clone()), warnings))
     }
 }
 
+/// The model in the next of the targets.
+fn hop(old: &Model, target: Release, notes: &mut Notes) -> Result<Model> {
+    let mut plan = Plan::new(old, target);
+    steps::run(&mut plan);
+    let mut new = rewrite::apply(plan, notes);
+    standard_sets::run(
+        &mut Editor {
+            model: &mut new,
+            notes,
+        },
+        old.release(),
+    )?;
+    // Once a model has been edited, it would index even its points for the next inverse.
+    new.forget_indices();
+    Ok(new)
+}
+
 /// Mends the errors that only the new model has, or else announces them.
 fn settle_errors(old: &Model, model: &mut Model, notes: &mut Notes) -> Result<()> {
     let mut errors = new_errors::find(old, model);
     if mend::run(&mut Editor { model, notes }, &errors)? {
+        model.forget_indices();
         errors = new_errors::find(old, model);
     }
     new_errors::announce(model, &errors, notes);

@@ -9,7 +9,7 @@ use super::plan::{New, Plan, Values};
 use super::value::{Converter, Trouble};
 use crate::model::document::{Document, RootElement};
 use crate::model::successor::Successor;
-use crate::model::tape::{Item, Stored, key};
+use crate::model::tape::{Stored, key};
 use crate::model::{Instance, Model};
 use crate::parallel;
 use crate::schema::tables::{EntityId, MAX_ATTRIBUTES, Shape, TypeId, plain};

@@ -165,6 +165,7 @@ warning_kinds! {
     Cleaned Notice "the model was cleaned"
     NameRemains Notice "a name that was taken out of the header, a person, an organisation or an address is still in other text"
     MeaningInDoubt Notice "a value was kept as it is, but the new release may read it differently"
+    NoLongerStandard Notice "some property sets or properties were kept, but are not standard in the new release; validate --normative reports them"
 }
 
 impl WarningKind {
@@ -211,7 +212,8 @@ impl WarningKind {
     /// Whether the output differs from the model at each place, so that the user must see them all.
     fn lists_every_place(self) -> bool {
         use WarningKind::*;
-        matches!(self, Migrated | Joined | NotJoined | Cleaned | NameRemains)
+        matches!(self, Migrated | MeaningInDoubt | NoLongerStandard)
+            || matches!(self, Joined | NotJoined | Cleaned | NameRemains)
             || matches!(self.outcome(), Outcome::LeftOut | Outcome::Changed)
     }
 }

@@ -42,6 +42,8 @@ mod migration_kept;
 mod migration_meaning;
 #[cfg(feature = "migrate")]
 mod migration_mending;
+#[cfg(all(feature = "migrate", feature = "normative"))]
+mod migration_sets;
 mod model_views;
 mod navigation;
 mod networks;

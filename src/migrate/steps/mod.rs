@@ -9,7 +9,7 @@ mod boundaries;
 mod classifications;
 mod contexts;
 mod curves;
-mod dates;
+pub(super) mod dates;
 mod documents;
 mod features;
 mod grids;
