@@ -1,17 +1,14 @@
 //! Every corpus model, migrated to every newer target.
 
+mod rows;
+
 use crate::corpus;
 use crate::workspace::{Tally, Workspace, succeed};
 use anyhow::{Result, ensure};
-use ifcxml::{
-    Finding, FindingKind, Model, Policy, Release, Severity, Table, TableFormat, Warning,
-    WarningKind, WriteOptions,
-};
+use ifcxml::{Finding, Model, Policy, Release, Severity, Warning, WarningKind, WriteOptions};
 use serde_json::{Value as Json, json};
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
-
-const NEW_RULES: &str = include_str!("../migration-rules.txt");
 
 type Counts = BTreeMap<String, usize>;
 
@@ -20,6 +17,7 @@ pub fn run(workspace: &Workspace, tally: &mut Tally) -> Result<()> {
     let mut jobs = Vec::new();
     for entry in corpus::readable(workspace)? {
         let old = Model::open(&entry.path)?;
+        let is_valid = old.validate().is_valid();
         let mut files = vec![workspace.beside(&entry.path, "unmigrated.ifc")];
         for target in [Release::Ifc4, Release::Ifc4x3]
             .into_iter()
@@ -42,8 +40,25 @@ pub fn run(workspace: &Workspace, tally: &mut Tally) -> Result<()> {
                 .iter()
                 .for_each(|loss| println!("   {} to {target} loses {loss}", entry.name));
             let what = format!("{} to {target}", entry.name);
-            tally.check(&what, adds_no_error(&old, &new, &changes, &mut counts));
-            tally.check(&what, keeps_rows(&old, &new, &changes, &mut counts));
+            let must_be_whole = is_valid && old.release() <= Release::Ifc4;
+            tally.expect(
+                &what,
+                losses.is_empty() || !must_be_whole,
+                "it needs --lossy",
+            );
+            tally.check(&what, announces_errors(&old, &new, &changes, &mut counts));
+            tally.check(
+                &what,
+                announces_set_findings(&old, &new, &changes, &mut counts),
+            );
+            tally.check(
+                &what,
+                rows::keeps_elements(&old, &new, &changes, &mut counts),
+            );
+            tally.check(
+                &what,
+                rows::keeps_properties(&old, &new, &changes, &mut counts),
+            );
             tally.check(&what, reads_back(&new, &path));
             files.push(path);
         }
@@ -73,10 +88,6 @@ pub fn run(workspace: &Workspace, tally: &mut Tally) -> Result<()> {
     counts
         .iter()
         .for_each(|(what, count)| println!("   {count} {what}"));
-    let unused = NEW_RULES.lines().filter(|it| it.starts_with("Ifc"));
-    let unused =
-        Vec::from_iter(unused.filter(|rule| !counts.contains_key(&format!("errors of {rule}"))));
-    ensure!(unused.is_empty(), "no model breaks {unused:?}");
     ensure!(
         counts.get("products keep their triangles") > Some(&0),
         "no shape was compared"
@@ -93,7 +104,12 @@ fn places(changes: &[Warning], kind: WarningKind) -> Vec<&str> {
 }
 
 /// An instance may keep an error of a kind that it had, as rules have new names in each release.
-fn adds_no_error(old: &Model, new: &Model, changes: &[Warning], counts: &mut Counts) -> Result<()> {
+fn announces_errors(
+    old: &Model,
+    new: &Model,
+    changes: &[Warning],
+    counts: &mut Counts,
+) -> Result<()> {
     let key = |model: &Model, it: &Finding| {
         (
             it.instance
@@ -118,87 +134,48 @@ fn adds_no_error(old: &Model, new: &Model, changes: &[Warning], counts: &mut Cou
             *left -= 1;
             continue;
         }
-        let member = rule.rsplit('.').next().unwrap_or_default();
-        let label = match finding.kind {
-            FindingKind::EntityRule | FindingKind::TypeRule | FindingKind::GlobalRule
-                if NEW_RULES.lines().any(|it| it == rule) =>
-            {
-                ""
-            }
-            FindingKind::MissingValue
-                if gaps
-                    .iter()
-                    .any(|it| it.contains(&format!(".{member} needs"))) =>
-            {
-                ", which migration named"
-            }
-            _ => {
-                unexplained.entry(rule).or_insert(finding.message);
-                continue;
-            }
-        };
-        *counts
-            .entry(format!("errors of {rule}{label}"))
-            .or_default() += 1;
+        if gaps.iter().any(|it| it.starts_with(&format!("{rule} "))) {
+            *counts
+                .entry(format!("announced errors of {rule}"))
+                .or_default() += 1;
+        } else {
+            unexplained.entry(rule).or_insert(finding.message);
+        }
     }
     ensure!(unexplained.is_empty(), "{unexplained:#?}");
     Ok(())
 }
 
-fn rows(table: Table, model: &Model) -> Result<Vec<Json>> {
-    let mut text = Vec::new();
-    table.write(TableFormat::JsonLines, &mut text, |table| {
-        table.include_types();
-        table.add("", model)
-    })?;
-    let mut rows = serde_json::Deserializer::from_slice(&text)
-        .into_iter()
-        .collect::<Result<Vec<Json>, _>>()?;
-    for row in &mut rows {
-        row["entity"] = Json::Null;
-        // An attribute's value has the type that the release declares for it.
-        if row["kind"] == "attribute" {
-            row["value_type"] = Json::Null;
-        }
-    }
-    Ok(rows)
-}
-
-fn keeps_rows(old: &Model, new: &Model, changes: &[Warning], counts: &mut Counts) -> Result<()> {
-    let listed = places(changes, WarningKind::Migrated).join("\n");
-    let (before, after) = (rows(Table::Elements, old)?, rows(Table::Elements, new)?);
-    ensure!(
-        before.len() == after.len(),
-        "{} objects became {}",
-        before.len(),
-        after.len()
-    );
-    for (before, mut after) in before.into_iter().zip(after) {
-        let may_gain_type =
-            listed.contains("became PredefinedType") || listed.contains("PredefinedType was given");
-        let had = &before["predefined_type"];
-        if may_gain_type
-            && (had.is_null() || had == "NOTDEFINED")
-            && after["predefined_type"] != *had
-        {
-            after["predefined_type"] = had.clone();
-            *counts
-                .entry("objects gain a predefined type, as listed".into())
-                .or_default() += 1;
-        }
-        ensure!(before == after, "{before} became {after}");
-    }
-    let sorted = |model| {
-        anyhow::Ok(BTreeSet::from_iter(
-            rows(Table::Properties, model)?.iter().map(Json::to_string),
-        ))
+/// The set or member of each finding of PSE001 or QTY001 on an instance that had none is named.
+fn announces_set_findings(
+    old: &Model,
+    new: &Model,
+    changes: &[Warning],
+    counts: &mut Counts,
+) -> Result<()> {
+    let of_sets = |model: &Model| {
+        let all = model.validate_normative().into_iter();
+        Vec::from_iter(all.filter(|it| matches!(it.rule.as_deref(), Some("PSE001" | "QTY001"))))
     };
-    let (before, after) = (sorted(old)?, sorted(new)?);
-    *counts
-        .entry("rows of properties were compared".into())
-        .or_default() += before.len();
-    let differing = Vec::from_iter(before.symmetric_difference(&after).take(4));
-    ensure!(differing.is_empty(), "{differing:#?}");
+    let number = |model: &Model, it: &Finding| Some(model.instance(it.instance?)?.step_number());
+    let had = BTreeSet::from_iter(of_sets(old).iter().map(|it| number(old, it)));
+    let named = places(changes, WarningKind::NoLongerStandard);
+    for finding in of_sets(new)
+        .iter()
+        .filter(|it| !had.contains(&number(new, it)))
+    {
+        // Each sentence starts with a set, and perhaps a dot and a member.
+        let is_about_it = |sentence: &&str| {
+            let subject = sentence.split(' ').next().unwrap_or_default();
+            subject
+                .split('.')
+                .all(|name| finding.message.contains(name))
+        };
+        ensure!(named.iter().any(is_about_it), "{finding} was not announced");
+        *counts
+            .entry("announced findings on standard sets".into())
+            .or_default() += 1;
+    }
     Ok(())
 }
 
