@@ -48,6 +48,7 @@ impl Model {
     /// This model in [`Release::Ifc4`] or [`Release::Ifc4x3`], and what changed, by kind and with counts.
     ///
     /// Instances keep their file ids and GlobalIds, and the result is the same each time.
+    /// Each error that only the new model has is mended or named in a warning.
     /// `docs/migration.md` says what becomes of what.
     ///
     /// ```
@@ -62,7 +63,8 @@ impl Model {
     ///
     /// # Errors
     /// If the release is another, or is older than the model's. If something has no counterpart,
-    /// unless the policy is [`Policy::Lossy`], which leaves that out and lists it.
+    /// unless the policy is [`Policy::Lossy`], which leaves that out and lists it. With
+    /// [`Policy::Strict`], also if the new model has an error that this one has not.
     pub fn migrate(&self, release: Release, policy: Policy) -> Result<(Self, Vec<Warning>)> {
         self.refuse_if_partial("migrate it")?;
         let own = self.release();
