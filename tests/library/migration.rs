@@ -312,7 +312,7 @@ fn a_type_lists_the_set_of_its_profile_itself() {
 fn what_a_change_of_form_cannot_keep_is_a_loss() {
     for (instances, loss) in [
         (
-            "#1=IFCBEAM(@,$,$,$,$);#2=IFCCIRCLEPROFILEDEF(.AREA.,'I',$,1.);#3=IFCGENERALPROFILEPROPERTIES('I',#2,$,$,$,$,$);
+            "#1=IFCGROUP(@,$);#2=IFCCIRCLEPROFILEDEF(.AREA.,'I',$,1.);#3=IFCGENERALPROFILEPROPERTIES('I',#2,$,$,$,$,$);
             #4=IFCRELASSOCIATESPROFILEPROPERTIES(@,(#1),#3,$,$);",
             "link to a profile",
         ),

@@ -95,3 +95,36 @@ fn what_no_property_can_hold_has_no_counterpart() {
         assert_eq!(refusal.kind(), ErrorKind::WouldLoseData);
     }
 }
+
+#[test]
+fn a_profile_that_is_not_in_the_shape_joins_the_objects_material() {
+    let with = |material| {
+        let instances = format!(
+            "#1=IFCBEAM(@,$,$,$,$,$,$);#2=IFCBEAM(@,$,$,$,$,$,$);#3=IFCBEAM(@,$,$,$,$,$,$);
+            #4=IFCCIRCLEPROFILEDEF(.AREA.,'I',$,1.);#5=IFCGENERALPROFILEPROPERTIES('I',#4,$,$,$,$,$);
+            #6=IFCRELASSOCIATESPROFILEPROPERTIES(@,$,$,(#1,#2),#5,$,$);#7=IFCMATERIAL('Steel');
+            #8=IFCMATERIALLIST((#7));#9=IFCRELASSOCIATESMATERIAL(@,$,$,(#1,#3),{material});"
+        );
+        source(Ifc2x3, &instances)
+    };
+    let new = migrate_to(Ifc4, &with("#7"));
+    new.changed("a new IfcMaterialProfile").has("(#3),#7);");
+    new.has("#10=IFCMATERIALPROFILE($,$,$,#4,$,$);")
+        .has("(#2),#11);");
+    new.has("#13=IFCMATERIALPROFILE($,$,#7,#4,$,$);")
+        .has("(#1),#14);");
+    assert!(with("#8").migrate(Ifc4, Policy::Lossless).is_err());
+}
+
+#[test]
+fn an_entity_that_only_linked_others_gives_way() {
+    let new = migrate(
+        Ifc2x3,
+        "#1=IFCBEAM(@,$,$,$,$,$,$);#2=IFCSTRUCTURALSURFACEMEMBER(@,$,$,$,$,$,.SHELL.,1.);
+        #3=IFCRELCONNECTSSTRUCTURALELEMENT(@,$,$,#1,#2);#4=IFCPLANE($);#5=IFCANNOTATIONSURFACE(#4,$);
+        #6=IFCSHAPEREPRESENTATION($,'Annotation','Sketch',(#5));",
+    );
+    new.has("#3=IFCRELASSIGNSTOPRODUCT(")
+        .has("(#2),$,#1);")
+        .has("'Sketch',(#4));");
+}

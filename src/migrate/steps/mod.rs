@@ -23,6 +23,7 @@ mod occurrences;
 mod ports;
 mod profiles;
 mod schedules;
+mod sections;
 mod sets;
 mod styles;
 mod words;
@@ -44,6 +45,7 @@ pub(super) fn run(plan: &mut Plan<'_>) {
         sets::run,
         materials::run,
         profiles::run,
+        sections::run,
         classifications::run,
         documents::run,
         contexts::run,

@@ -8,7 +8,7 @@ use super::sets::{HAD_NO_VALUE, property, property_names};
 use crate::migrate::plan::{New, Plan};
 use crate::model::Instance;
 use crate::schema::Release;
-use foldhash::{HashMap, HashSet};
+use foldhash::HashMap;
 
 pub(super) fn run(plan: &mut Plan<'_>) {
     if plan.model.release() != Release::Ifc2x3 {
@@ -17,7 +17,6 @@ pub(super) fn run(plan: &mut Plan<'_>) {
     let mut associations = HashMap::<u32, Vec<_>>::default();
     for association in plan.all("IfcRelAssociatesProfileProperties") {
         if let Some(set) = association.target("RelatingProfileProperties") {
-            note_lost_links(plan, association, set);
             associations.entry(set.index).or_default().push(association);
         }
     }
@@ -25,37 +24,6 @@ pub(super) fn run(plan: &mut Plan<'_>) {
         let associations = associations.remove(&set.index).unwrap_or_default();
         convert(plan, set, &associations);
     }
-}
-
-/// An object can now have a profile only through its shape or its material.
-fn note_lost_links(plan: &mut Plan<'_>, association: Instance<'_>, set: Instance<'_>) {
-    let Some(profile) = set.target("ProfileDefinition") else {
-        return;
-    };
-    for object in association.targets("RelatedObjects") {
-        if !has_in_shape(object, profile) {
-            plan.notes.loss(
-                object,
-                &["an object's link to a profile that is not in its shape"],
-            );
-        }
-    }
-}
-
-fn has_in_shape(object: Instance<'_>, profile: Instance<'_>) -> bool {
-    let mut waiting = [
-        object.targets("Representation"),
-        object.targets("RepresentationMaps"),
-    ]
-    .concat();
-    let mut seen = HashSet::default();
-    while let Some(next) = waiting.pop() {
-        if next == profile {
-            return true;
-        }
-        waiting.extend(next.references().filter(|it| seen.insert(it.index)));
-    }
-    false
 }
 
 fn convert<'m>(plan: &mut Plan<'m>, set: Instance<'m>, associations: &[Instance<'m>]) {

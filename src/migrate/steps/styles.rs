@@ -17,6 +17,11 @@ pub(super) fn run(plan: &mut Plan<'_>) {
             plan.notes.change(area, &[sentence]);
         }
     }
+    for surface in plan.all("IfcAnnotationSurface") {
+        if surface.target("Item").is_some() && !is_set(surface, "TextureCoordinates") {
+            plan.replace(surface, New::of(surface, "Item"), "gave way to its item");
+        }
+    }
     for factor in plan.all("IfcOneDirectionRepeatFactor") {
         // Only tiles use the one with two directions, and those have no counterpart.
         if !factor.is_a("IfcTwoDirectionRepeatFactor") {
