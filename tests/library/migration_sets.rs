@@ -167,6 +167,13 @@ fn an_enumerated_value_is_spelt_anew_together_with_its_enumeration() {
 }
 
 #[test]
+fn a_value_that_was_faulty_before_is_neither_changed_nor_named() {
+    let property = "IFCPROPERTYSINGLEVALUE('NumberOfStoreys',$,IFCREAL(3.),$)";
+    let new = alone(Ifc4, "Pset_BuildingCommon", property);
+    assert_eq!(new.has(property).warnings, []);
+}
+
+#[test]
 fn what_has_no_successor_is_kept_and_named_and_is_no_reason_to_refuse() {
     let wall =
         "#1=IFCWALL(@,$,$,$,$,$,$);#11=IFCPROPERTYSINGLEVALUE('Reference',$,IFCIDENTIFIER('R'),$);";

@@ -85,6 +85,10 @@ pub fn keeps_properties(
         for column in ["entity", "kind", "value_type"] {
             row[column] = Json::Null;
         }
+        // A plain number has no value in SI until it is given the type of a count or a ratio.
+        if row["unit"].is_null() && row["si_number"] == row["number"] {
+            row["si_number"] = Json::Null;
+        }
         row
     };
     let mut expected = BTreeSet::new();

@@ -68,11 +68,10 @@ impl Refit {
     /// `None` if the property stays as it is.
     pub fn of(case: &Case<'_, '_>) -> Option<Self> {
         let Succession { old, new, .. } = case.succession;
-        let differs =
-            (old.kind, old.value_type, &old.values) != (new.kind, new.value_type, &new.values);
+        // A value that was faulty before stays as it is, so that validation still finds it.
+        let is_outdated = follows(case.member, old) && !follows(case.member, new);
         let is_regular = !case.member.model.is_irregular(case.member.index);
-        let converted =
-            (differs && is_regular && !follows(case.member, new)).then(|| case.converted());
+        let converted = (is_outdated && is_regular).then(|| case.converted());
         let renamed = (old.name != new.name).then_some(Self {
             name: new.name,
             form: None,
