@@ -1,5 +1,6 @@
 //! Standard property and quantity sets whose templates differ in a later release.
 
+use crate::support::editing::{id, properties};
 use crate::support::migrating::{Migrated, migrate, migrate_sample, migrate_to, source};
 use crate::support::{assert_has, printed};
 use ifcxml::Release::{Ifc2x3, Ifc4, Ifc4x3};
@@ -82,6 +83,49 @@ fn a_member_stays_if_its_new_place_has_another_value() {
     );
     new.has("(#11,#12)").has("(#13)");
     assert_eq!(new.said(MigrationGap), "");
+}
+
+#[test]
+fn no_move_hides_the_value_of_a_type_or_brings_back_one_that_was_overridden() {
+    let typed = |set| {
+        format!("#3=IFCSPACETYPE(@,'T',$,$,(#23),$,$,$,.NOTDEFINED.);#4=IFCRELDEFINESBYTYPE(@,$,$,(#1,#2),#3);
+        #23=IFCPROPERTYSET(@,'{set}',$,(#15));#15=IFCPROPERTYSINGLEVALUE('FloorCovering',$,IFCLABEL('Of type'),$);")
+    };
+    let common = set(21, "Pset_SpaceCommon", "#11", "#1,#2");
+    let conflict = set(22, "Pset_SpaceCoveringRequirements", "#13", "#1");
+    for more in [
+        typed("Pset_SpaceCoveringRequirements"),
+        typed("Pset_SpaceCommon") + &conflict,
+    ] {
+        let old = source(Ifc2x3, &[SPACES, &common, &more].concat());
+        let new = migrate_to(Ifc4, &old);
+        new.announces(NoLongerStandard, "Pset_SpaceCommon.FloorCovering");
+        for space in [1, 2] {
+            assert_eq!(new.properties(space), properties(&old, id(&old, space)));
+        }
+    }
+    // An override moves together with what it overrides.
+    let new = migrate(
+        Ifc2x3,
+        &[SPACES, &common, &typed("Pset_SpaceCommon")].concat(),
+    );
+    assert_eq!(
+        new.properties(2),
+        ["Pset_SpaceCoveringRequirements.FloorCovering = \"Oak\""]
+    );
+}
+
+#[test]
+fn a_provision_for_a_void_may_still_have_its_set() {
+    let proxy = "#1=IFCBUILDINGELEMENTPROXY(@,'Hole',$,'ProvisionForVoid',$,$,$,.ELEMENT.);
+        #11=IFCPROPERTYSINGLEVALUE('Shape',$,IFCLABEL('Round'),$);";
+    let old = source(
+        Ifc2x3,
+        &(set(21, "Pset_ProvisionForVoid", "#11", "#1") + proxy),
+    );
+    for target in [Ifc4, Ifc4x3] {
+        assert_eq!(set_findings(&migrate_to(target, &old).model), [""; 0]);
+    }
 }
 
 #[test]

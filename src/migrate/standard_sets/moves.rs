@@ -2,10 +2,9 @@
 
 use super::refit::{Case, Refit};
 use super::successors::Successors;
-use crate::migrate::mend::are_alike;
 use crate::model::{Instance, Model};
 use crate::schema::usage::SetTemplate;
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 use std::rc::Rc;
 
 pub(super) struct SetMove {
@@ -25,14 +24,12 @@ pub(super) struct MemberMove {
     pub refit: Option<Rc<Refit>>,
 }
 
-struct Planner<'p, 'm> {
+struct Planner<'p> {
     successors: &'p Successors,
     /// By the name of a set, and a member. Exporters share a property among thousands of sets.
     known: HashMap<(&'static str, u32), Option<MemberMove>>,
     /// By an enumeration, whether it may be spelt anew.
     enumerations: HashMap<u32, bool>,
-    /// By an owner, a set's name and a member's name, the property that is to arrive there.
-    arrivals: HashMap<(u32, &'static str, &'m str), Instance<'m>>,
 }
 
 pub(super) fn plan(model: &Model, successors: &Successors) -> Vec<SetMove> {
@@ -40,7 +37,6 @@ pub(super) fn plan(model: &Model, successors: &Successors) -> Vec<SetMove> {
         successors,
         known: HashMap::default(),
         enumerations: HashMap::default(),
-        arrivals: HashMap::default(),
     };
     let entities = [
         "IfcPropertySet",
@@ -48,7 +44,94 @@ pub(super) fn plan(model: &Model, successors: &Successors) -> Vec<SetMove> {
         "IfcExtendedProperties",
     ];
     let sets = entities.into_iter().flat_map(|it| model.population_of(it));
-    sets.filter_map(|set| planner.set(set)).collect()
+    let mut moves = Vec::from_iter(sets.filter_map(|set| planner.set(set)));
+    let blocked = blocked(model, &moves);
+    moves.retain_mut(|it| {
+        let is_blocked = |name| blocked.contains(&(it.old_name, name));
+        let home = |member: &Instance<'_>| {
+            it.place_of(*member)
+                .is_some_and(|(set, _)| set == it.new_name)
+        };
+        let mut staying = members_of(model.at(it.set)).into_iter().filter(home);
+        if it.old_name != it.new_name && staying.any(|member| member.name().is_some_and(is_blocked))
+        {
+            return false;
+        }
+        it.members.retain(|member| !is_blocked(member.old_name));
+        it.old_name != it.new_name || !it.members.is_empty()
+    });
+    moves
+}
+
+/// The name of a set, and that of a member.
+type Place<'m> = (&'m str, &'m str);
+
+impl SetMove {
+    fn place_of<'m>(&self, member: Instance<'m>) -> Option<Place<'m>> {
+        match self.members.iter().find(|it| it.member == member.index) {
+            Some(it) => Some((it.set, it.new_name)),
+            None => Some((self.new_name, member.name()?)),
+        }
+    }
+
+    fn changes_a_place(&self) -> bool {
+        let stays = |it: &MemberMove| (it.set, it.new_name) == (self.old_name, it.old_name);
+        self.old_name != self.new_name || !self.members.iter().all(stays)
+    }
+}
+
+/// The old places whose members would meet another property, on one object or on it and its type.
+///
+/// Such a member stays on every object. If it moved on some, an object that overrides the value of its
+/// type could get that value back under the new name.
+fn blocked<'m>(model: &'m Model, moves: &[SetMove]) -> HashSet<Place<'m>> {
+    let moves = HashMap::from_iter(
+        moves
+            .iter()
+            .filter(|it| it.changes_a_place())
+            .map(|it| (it.set, it)),
+    );
+    let arrivals = moves
+        .values()
+        .flat_map(|it| it.members.iter().map(|it| it.set).chain([it.new_name]));
+    let arrivals = HashSet::from_iter(arrivals);
+    let mut blocked = HashSet::default();
+    let mut check = |sets: Vec<Instance<'m>>| {
+        let mut origins = HashMap::default();
+        for set in sets {
+            let (own, name) = (moves.get(&set.index), set.set_name());
+            for member in members_of(set)
+                .into_iter()
+                .filter(|_| own.is_some() || arrivals.contains(name))
+            {
+                let origin = (name, member.name().unwrap_or_default());
+                let place = own.and_then(|it| it.place_of(member)).unwrap_or(origin);
+                let first = *origins.entry(place).or_insert(origin);
+                blocked.extend(
+                    [first, origin]
+                        .into_iter()
+                        .filter(|it| first != origin && *it != place),
+                );
+            }
+        }
+    };
+    let mut objects = HashSet::default();
+    for set in moves.keys().map(|it| model.at(*it)) {
+        check(vec![set]);
+        for holder in set
+            .holders()
+            .into_iter()
+            .filter(|it| objects.insert(it.index))
+            .collect::<Vec<_>>()
+        {
+            objects.extend(holder.occurrences().iter().map(|it| it.index));
+        }
+    }
+    for object in objects.into_iter().map(|it| model.at(it)) {
+        let owners = [Some(object), object.type_object()].into_iter().flatten();
+        check(owners.flat_map(Instance::property_sets).collect());
+    }
+    blocked
 }
 
 fn members_of(set: Instance<'_>) -> Vec<Instance<'_>> {
@@ -57,43 +140,15 @@ fn members_of(set: Instance<'_>) -> Vec<Instance<'_>> {
         .unwrap_or_default()
 }
 
-impl<'m> Planner<'_, 'm> {
-    fn set(&mut self, set: Instance<'m>) -> Option<SetMove> {
+impl Planner<'_> {
+    fn set(&mut self, set: Instance<'_>) -> Option<SetMove> {
         let template = self.successors.old_template(set.name()?)?;
         let (old_name, new_name) = (template.name, self.successors.of_set(template));
         let all = members_of(set);
         let mut members = Vec::from_iter(all.iter().filter_map(|it| self.member(template, *it)));
-        // A set may have a member under its new name as well.
-        members.retain(|it| {
-            it.set != new_name
-                || it.old_name == it.new_name
-                || all.iter().all(|other| other.name() != Some(it.new_name))
-        });
+        // Only a property set can be parted.
+        members.retain(|it| it.set == new_name || set.is_a("IfcPropertySet"));
         let is_renamed = old_name != new_name;
-        if is_renamed || members.iter().any(|it| it.set != new_name) {
-            // Only a property set can be parted, or joined with another.
-            let is_movable =
-                set.is_a("IfcPropertySet") || members.iter().all(|it| it.set == new_name);
-            let owners = set.holders();
-            let place_of =
-                |member: Instance<'m>| match members.iter().find(|it| it.member == member.index) {
-                    Some(it) => Some((it.set, it.new_name)),
-                    None => Some((new_name, member.name()?)),
-                };
-            let places = Vec::from_iter(all.iter().filter_map(|it| Some((place_of(*it)?, *it))));
-            let leaving = places.into_iter().filter(|((set, _), _)| *set != old_name);
-            let (free, taken): (Vec<_>, Vec<_>) = leaving.partition(|(place, member)| {
-                is_movable && owners.iter().all(|it| self.is_free(*it, *place, *member))
-            });
-            if taken.iter().any(|((set, _), _)| *set == new_name) {
-                return None;
-            }
-            members.retain(|it| taken.iter().all(|(_, member)| member.index != it.member));
-            for ((set, name), member) in free {
-                self.arrivals
-                    .extend(owners.iter().map(|it| ((it.index, set, name), member)));
-            }
-        }
         (is_renamed || !members.is_empty()).then_some(SetMove {
             set: set.index,
             old_name,
@@ -102,28 +157,7 @@ impl<'m> Planner<'_, 'm> {
         })
     }
 
-    /// Whether the owner has no other value in that place, and is to get none.
-    fn is_free(
-        &self,
-        owner: Instance<'m>,
-        place: (&'static str, &'m str),
-        member: Instance<'m>,
-    ) -> bool {
-        let (set, name) = place;
-        let sets = owner
-            .property_sets()
-            .into_iter()
-            .filter(|it| it.name() == Some(set));
-        let present = sets
-            .flat_map(members_of)
-            .filter(|it| it.name() == Some(name));
-        let arriving = self.arrivals.get(&(owner.index, set, name)).copied();
-        present
-            .chain(arriving)
-            .all(|other| are_alike(other, member))
-    }
-
-    fn member(&mut self, set: &'static SetTemplate, member: Instance<'m>) -> Option<MemberMove> {
+    fn member(&mut self, set: &'static SetTemplate, member: Instance<'_>) -> Option<MemberMove> {
         if let Some(known) = self.known.get(&(set.name, member.index)) {
             return known.clone();
         }
@@ -152,7 +186,7 @@ impl<'m> Planner<'_, 'm> {
     }
 
     /// Whether each property with this enumeration is named like this one, and is only in such sets.
-    fn serves_only(
+    fn serves_only<'m>(
         &mut self,
         enumeration: Instance<'m>,
         set: &SetTemplate,

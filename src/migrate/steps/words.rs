@@ -74,6 +74,7 @@ pub(super) fn run(plan: &mut Plan<'_>) {
             }
         }
     }
+    provisions_for_voids(plan);
     for (entity, attribute) in OWN_WORDS {
         for instance in plan.all(entity) {
             // One whose literal is gone has a word there already.
@@ -89,6 +90,24 @@ pub(super) fn run(plan: &mut Plan<'_>) {
                     .change(instance, &[entity, ".", attribute, " became ObjectType"]);
                 put(plan, instance, "ObjectType", word);
             }
+        }
+    }
+}
+
+/// IFC2X3's programs agreed on a word in ObjectType for what IFC4 has a literal for.
+fn provisions_for_voids(plan: &mut Plan<'_>) {
+    const COMPOSITION: &str = "CompositionType";
+    for proxy in plan.all("IfcBuildingElementProxy") {
+        let has_word = proxy
+            .text("ObjectType")
+            .is_some_and(|it| it.eq_ignore_ascii_case("ProvisionForVoid"));
+        let is_plain = proxy
+            .get(COMPOSITION)
+            .is_some_and(|it| it.is_unset() || it.as_str() == Some("ELEMENT"));
+        if has_word && is_plain {
+            plan.set(proxy, "PredefinedType", New::text("PROVISIONFORVOID"));
+            let sentence = "IfcBuildingElementProxy.PredefinedType was given PROVISIONFORVOID, as its ObjectType says";
+            plan.notes.change(proxy, &[sentence]);
         }
     }
 }
