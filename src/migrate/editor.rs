@@ -9,15 +9,28 @@ use crate::edit::NewValue;
 use crate::error::Result;
 use crate::model::warning::WarningKind;
 use crate::model::{Instance, Model};
+use foldhash::HashSet;
 
 pub(super) struct Editor<'e> {
     pub model: &'e mut Model,
     pub notes: &'e mut Notes,
+    /// The instances that a change has been noted of.
+    pub changed: HashSet<u32>,
 }
 
-impl Editor<'_> {
+impl<'e> Editor<'e> {
+    pub fn new(model: &'e mut Model, notes: &'e mut Notes) -> Self {
+        let changed = HashSet::default();
+        Self {
+            model,
+            notes,
+            changed,
+        }
+    }
+
     /// Notes that an instance has changed its form.
     pub fn say(&mut self, index: u32, sentence: String) {
+        self.changed.insert(index);
         let instance = self.model.at(index);
         self.notes
             .say(WarningKind::Migrated, Some(instance), sentence);

@@ -97,13 +97,7 @@ fn hop(old: &Model, target: Release, notes: &mut Notes) -> Result<Model> {
     let mut plan = Plan::new(old, target);
     steps::run(&mut plan);
     let mut new = rewrite::apply(plan, notes);
-    standard_sets::run(
-        &mut Editor {
-            model: &mut new,
-            notes,
-        },
-        old.release(),
-    )?;
+    standard_sets::run(&mut Editor::new(&mut new, notes), old.release())?;
     // Once a model has been edited, it would index even its points for the next inverse.
     new.forget_indices();
     Ok(new)
@@ -112,9 +106,15 @@ fn hop(old: &Model, target: Release, notes: &mut Notes) -> Result<Model> {
 /// Mends the errors that only the new model has, or else announces them.
 fn settle_errors(old: &Model, model: &mut Model, notes: &mut Notes) -> Result<()> {
     let mut errors = new_errors::find(old, model);
-    if mend::run(&mut Editor { model, notes }, &errors)? {
-        model.forget_indices();
-        errors = new_errors::find(old, model);
+    let first_added = model.all_indices().end;
+    let mut editor = Editor::new(model, notes);
+    mend::run(&mut editor, &errors)?;
+    let mut suspects = editor.changed;
+    if !suspects.is_empty() {
+        suspects.extend(errors.iter().map(|it| it.index));
+        errors = new_errors::find_among(old, model, &|it| {
+            it >= first_added || suspects.contains(&it)
+        });
     }
     new_errors::announce(model, &errors, notes);
     Ok(())

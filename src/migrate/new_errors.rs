@@ -12,8 +12,13 @@ use foldhash::{HashMap, HashSet};
 
 /// Most of a model is of these entities, and every release asks the same of them. So they are not
 /// checked, unless they are on a layer: since IFC4, an item can be on only one.
-const BULK: [&str; 5] = [
+const BULK: [&str; 10] = [
+    "IfcAxis2Placement2D",
+    "IfcAxis2Placement3D",
     "IfcCartesianPoint",
+    "IfcExtrudedAreaSolid",
+    "IfcLocalPlacement",
+    "IfcPolyline",
     "IfcPolyLoop",
     "IfcFaceBound",
     "IfcFaceOuterBound",
@@ -37,7 +42,16 @@ pub(super) fn find(old: &Model, new: &Model) -> Vec<NewError> {
     let layers = new.population_of("IfcPresentationLayerAssignment");
     let on_layers = HashSet::from_iter(layers.flat_map(Instance::references).map(|it| it.index));
     let is_wanted = |index| !is_bulk[new.entity_at(index).index()] || on_layers.contains(&index);
-    let mut errors = errors_among(new, &is_wanted);
+    find_among(old, new, &is_wanted)
+}
+
+/// As [`find`], for some instances.
+pub(super) fn find_among(
+    old: &Model,
+    new: &Model,
+    is_wanted: &(dyn Fn(u32) -> bool + Sync),
+) -> Vec<NewError> {
+    let mut errors = errors_among(new, is_wanted);
     if errors.is_empty() {
         return errors;
     }
@@ -114,16 +128,21 @@ pub(super) fn announce(model: &Model, errors: &[NewError], notes: &mut Notes) {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use std::collections::BTreeSet;
 
     #[test]
     fn every_release_asks_the_same_of_the_entities_that_are_not_checked() {
         let demands = |release: Release, name| {
             let entity = release.entity(name).unwrap();
+            // Before IFC4X3, the attribute's type says the same as this rule.
+            let rules = entity
+                .rules()
+                .filter(|it| !it.name().ends_with(".LocationIsCP"));
             let inverses = release.tables().inverses_of(entity.id);
             let bounded = inverses.filter(|it| it.min > 0 || it.max.is_some());
             let bounded = bounded.filter(|it| it.name != "LayerAssignment");
             (
-                Vec::from_iter(entity.rules().map(|it| it.sentence())),
+                BTreeSet::from_iter(rules.map(|it| it.sentence())),
                 Vec::from_iter(bounded.map(|it| (it.name, it.min, it.max))),
             )
         };

@@ -266,6 +266,11 @@ impl<'p, 'm> Rewriter<'p, 'm> {
                 Fate::Ends(silent) if !says_nothing(&source.value(position), silent) => {
                     self.notes.loss(source, &[owner(), ".", attribute.name])
                 }
+                Fate::IsRedundant if !says_nothing(&source.value(position), None) => {
+                    let how = " only repeated what the model says elsewhere, and was dropped";
+                    self.notes
+                        .change(source, &[owner(), ".", attribute.name, how])
+                }
                 Fate::Ends(_) | Fate::IsRedundant => {}
             }
         }

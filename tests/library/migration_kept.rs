@@ -128,3 +128,10 @@ fn an_entity_that_only_linked_others_gives_way() {
         .has("(#2),$,#1);")
         .has("'Sketch',(#4));");
 }
+
+#[test]
+fn a_profile_without_a_name_gets_that_of_its_properties() {
+    let instances =
+        "#1=IFCCIRCLEPROFILEDEF(.AREA.,$,$,1.);#2=IFCGENERALPROFILEPROPERTIES('R20',#1,$,$,$,$,$);";
+    migrate(Ifc2x3, instances).has("(.AREA.,'R20',$,1.);");
+}

@@ -54,6 +54,10 @@ fn sets_that_contradict_each_other_stay_apart_and_are_a_gap() {
         MigrationGap,
         "IfcObject.UniquePropertySetNames is not met: 1",
     );
+    new.announces(
+        MigrationGap,
+        "named S cannot be joined, as they disagree on A",
+    );
     new.has("#21=").has("#22=");
 }
 
@@ -168,7 +172,7 @@ fn an_opening_leaves_the_storey_only_if_its_wall_is_in_it() {
         migrate(Ifc4, &instances)
     };
     with("#2,#3")
-        .changed("left its spatial container")
+        .changed("was taken out of its storey")
         .has("(#2),#1);");
     with("#3")
         .announces(MigrationGap, "NotContained")
@@ -180,4 +184,32 @@ fn a_local_load_is_not_projected() {
     let action =
         "#1=IFCSTRUCTURALLINEARACTION(@,$,$,$,$,$,$,.LOCAL_COORDS.,.F.,$,.PROJECTED_LENGTH.);";
     migrate(Ifc2x3, action).has(".LOCAL_COORDS.,.F.,.TRUE_LENGTH.,.CONST.");
+}
+
+#[test]
+fn a_joined_set_has_the_fuller_property_and_the_documents_of_both() {
+    let more = "#15=IFCPROPERTYSINGLEVALUE('A','Said',IFCINTEGER(1),$);#40=IFCDOCUMENTREFERENCE('a.pdf',$,$);
+        #41=IFCRELASSOCIATESDOCUMENT(@,$,$,(#22),#40);";
+    let new = migrate(Ifc2x3, &(two_sets(["#11", "#1"], ["#15", "#1"]) + more));
+    new.changed("joined")
+        .has("'S',$,(#15));")
+        .has("(#21),#40);")
+        .lacks("#22=");
+}
+
+#[test]
+fn a_layer_with_a_style_lists_the_items_that_only_its_shapes_have() {
+    let with = |other| {
+        let instances = format!(
+            "#1=IFCCARTESIANPOINT((0.,0.));#2=IFCCARTESIANPOINT((1.,0.));#3=IFCSHAPEREPRESENTATION($,'A','B',(#1));
+            #4=IFCSHAPEREPRESENTATION($,'A','B',({other}));#5=IFCPRESENTATIONLAYERWITHSTYLE('L',$,(#3),$,.T.,.F.,.F.,());"
+        );
+        migrate(Ifc2x3, &instances)
+    };
+    with("#2")
+        .changed("now lists the items")
+        .has("('L',$,(#1),");
+    with("#1")
+        .announces(MigrationGap, "ApplicableOnlyToItems")
+        .has("('L',$,(#3),");
 }

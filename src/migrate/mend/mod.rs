@@ -4,7 +4,7 @@
 
 mod namesakes;
 
-pub(super) use namesakes::{are_alike, join as join_namesakes};
+pub(super) use namesakes::join as join_namesakes;
 
 use super::editor::Editor;
 use super::new_errors::NewError;
@@ -19,6 +19,7 @@ type Mending = fn(&mut Editor<'_>, u32) -> Result<()>;
 /// By the name of a rule or an inverse, without that of its entity.
 fn mending_for(member: &str) -> Option<Mending> {
     Some(match member {
+        "ApplicableOnlyToItems" => styled_layer_of_shapes,
         "AssociatedTo" => unused_material_usage,
         "CorrectChangeAction" => change_without_date,
         "CorrectItemsForType" => sweep_along_curve,
@@ -32,9 +33,7 @@ fn mending_for(member: &str) -> Option<Mending> {
     })
 }
 
-/// Returns whether any of the errors is of a rule that has a mending.
-pub(super) fn run(editor: &mut Editor<'_>, errors: &[NewError]) -> Result<bool> {
-    let mut has_tried = false;
+pub(super) fn run(editor: &mut Editor<'_>, errors: &[NewError]) -> Result<()> {
     let mut with_namesakes = Vec::new();
     for error in errors {
         let member = error.rule.rsplit('.').next().unwrap_or_default();
@@ -44,11 +43,9 @@ pub(super) fn run(editor: &mut Editor<'_>, errors: &[NewError]) -> Result<bool> 
             && editor.model.is_live(error.index)
         {
             mend(editor, error.index)?;
-            has_tried = true;
         }
     }
-    join_namesakes(editor, &with_namesakes, &|_| true)?;
-    Ok(has_tried || !with_namesakes.is_empty())
+    join_namesakes(editor, &with_namesakes, &|_| true)
 }
 
 /// It says how layers lie in an element, and no element has it. The layers stay.
@@ -59,6 +56,32 @@ fn unused_material_usage(editor: &mut Editor<'_>, usage: u32) -> Result<()> {
             usage,
             format!("{entity} was used by nothing, and was dropped"),
         );
+    }
+    Ok(())
+}
+
+/// Since IFC4 a layer with a style lists items, and not whole shapes. An item takes its shape's place
+/// only if nothing else has it, since that would be on the layer too.
+fn styled_layer_of_shapes(editor: &mut Editor<'_>, layer: u32) -> Result<()> {
+    const LIST: &str = "AssignedItems";
+    let items_of = |shape: Instance<'_>| {
+        let is_own = |item: &Instance<'_>| {
+            item.referrers()
+                .all(|it| it == shape || it.is_a("IfcStyledItem"))
+        };
+        let items = shape.targets("Items");
+        let is_movable =
+            shape.is_a("IfcRepresentation") && !items.is_empty() && items.iter().all(is_own);
+        is_movable.then(|| (shape.index, Vec::from_iter(items.iter().map(|it| it.index))))
+    };
+    let shapes = editor.model.at(layer).targets(LIST);
+    for (shape, items) in Vec::from_iter(shapes.into_iter().filter_map(items_of)) {
+        items
+            .into_iter()
+            .for_each(|item| editor.add(layer, LIST, item));
+        editor.remove(layer, LIST, shape)?;
+        let sentence = "a layer with a style listed a shape, and now lists the items of that shape";
+        editor.say(layer, sentence.into());
     }
     Ok(())
 }
@@ -173,7 +196,9 @@ fn contained_feature(editor: &mut Editor<'_>, index: u32) -> Result<()> {
     let entity = feature.entity();
     for containment in Vec::from_iter(containments.filter(is_said_by_host).map(|it| it.index)) {
         editor.remove(containment, "RelatedElements", index)?;
-        let sentence = format!("an {entity} left its spatial container, which its element is in");
+        let sentence = format!(
+            "{entity} was taken out of its storey or space, as the element that it cuts or adds to is there"
+        );
         editor.say(index, sentence);
     }
     Ok(())
@@ -196,7 +221,7 @@ fn repeated_quantity(editor: &mut Editor<'_>, set: u32) -> Result<()> {
     let mut repeats = editor.model.at(set).targets_at(position);
     repeats.retain(|it| {
         let first = *firsts.entry(it.name()).or_insert(*it);
-        first != *it && are_alike(first, *it)
+        first != *it && namesakes::says_all_of(first, *it)
     });
     for repeat in Vec::from_iter(repeats.iter().map(|it| it.index)) {
         editor.model.remove_member(set, position, repeat);

@@ -6,20 +6,22 @@
 use crate::edit::NewValue;
 use crate::error::Result;
 use crate::migrate::editor::Editor;
-use crate::model::{Instance, Model, Value};
+use crate::model::{Instance, Model};
 use foldhash::HashMap;
 use std::collections::BTreeMap;
 
 const MEMBERS: &str = "HasProperties";
 const GIVEN: &str = "RelatingPropertyDefinition";
 
-/// Whether one of two properties can stand for both.
-pub(in crate::migrate) fn are_alike(one: Instance<'_>, other: Instance<'_>) -> bool {
-    let rest = |it| {
-        let attributes = Instance::attributes(it);
-        attributes.map(|(_, value): (_, Value<'_>)| value.content())
-    };
-    one == other || one.entity() == other.entity() && rest(one).eq(rest(other))
+/// Whether one property says all that another does, and so can stand for both.
+pub(super) fn says_all_of(one: Instance<'_>, other: Instance<'_>) -> bool {
+    let mut pairs = one.attributes().zip(other.attributes());
+    one.entity() == other.entity()
+        && pairs.all(|((attribute, own), (_, theirs))| {
+            // With no unit, a number is in the project's.
+            let is_silent = theirs.is_unset() && !attribute.name().ends_with("Unit");
+            is_silent || own.content() == theirs.content()
+        })
 }
 
 /// Only sets whose name `is_wanted` are joined.
@@ -40,10 +42,18 @@ pub(in crate::migrate) fn join(
         }
     }
     for (sets, objects) in groups {
-        let Some(members) = members_of_all(editor.model, &sets) else {
-            continue;
-        };
         let name = editor.model.at(sets[0]).set_name().to_owned();
+        let members = match members_of_all(editor.model, &sets) {
+            Ok(members) => members,
+            Err(reason) => {
+                let sentence =
+                    format!("an object's sets named {name} cannot be joined, as {reason}");
+                objects
+                    .iter()
+                    .for_each(|it| editor.notes.gap(editor.model.at(*it), sentence.clone()));
+                continue;
+            }
+        };
         let own = sets.iter().find(|it| holder_counts[*it] == objects.len());
         let joined = match own {
             Some(set) => *set,
@@ -65,6 +75,7 @@ pub(in crate::migrate) fn join(
             holder_counts
                 .entry(*set)
                 .and_modify(|it| *it -= objects.len());
+            hand_over_associations(editor, *set, joined, holder_counts[set] == 0)?;
             editor.drop_if_unused(*set);
         }
         for member in repeats {
@@ -111,24 +122,55 @@ fn namesakes(object: Instance<'_>, is_wanted: &dyn Fn(&str) -> bool) -> Vec<Vec<
     several.map(sorted).collect()
 }
 
-/// One property for each name. `None` if the sets contradict each other, or hold what was not understood.
-fn members_of_all(model: &Model, sets: &[u32]) -> Option<Vec<u32>> {
-    let mut by_name = HashMap::default();
-    let mut members = Vec::new();
+/// One property for each name, or else the reason why there is no such list.
+fn members_of_all(model: &Model, sets: &[u32]) -> Result<Vec<u32>, String> {
+    let faulty = || String::from("one of them is faulty");
+    let mut places = HashMap::default();
+    let mut members = Vec::<Instance<'_>>::new();
     for set in sets.iter().map(|it| model.at(*it)) {
-        if model.is_irregular(set.index) {
-            return None;
-        }
-        for member in set.get(MEMBERS)?.as_list()? {
-            let member = member.as_instance()?;
-            match by_name.insert(member.name(), member) {
-                None => members.push(member.index),
-                Some(earlier) if are_alike(earlier, member) => {}
-                Some(_) => return None,
+        let items = set.get(MEMBERS).and_then(|it| it.as_list());
+        for member in items
+            .filter(|_| !model.is_irregular(set.index))
+            .ok_or_else(faulty)?
+        {
+            let member = member.as_instance().ok_or_else(faulty)?;
+            let place = *places.entry(member.name()).or_insert(members.len());
+            match members.get_mut(place) {
+                None => members.push(member),
+                Some(earlier) if says_all_of(*earlier, member) => {}
+                Some(earlier) if says_all_of(member, *earlier) => *earlier = member,
+                Some(_) => {
+                    return Err(format!(
+                        "they disagree on {}",
+                        member.name().unwrap_or_default()
+                    ));
+                }
             }
         }
     }
-    Some(members)
+    Ok(members.iter().map(|it| it.index).collect())
+}
+
+/// The documents, classifications and the like of a set are the joined set's too.
+fn hand_over_associations(
+    editor: &mut Editor<'_>,
+    set: u32,
+    joined: u32,
+    is_unused: bool,
+) -> Result<()> {
+    let associations = editor
+        .model
+        .at(set)
+        .inverse("HasAssociations")
+        .into_iter()
+        .flatten();
+    for association in Vec::from_iter(associations.map(|it| it.index)) {
+        editor.add(association, "RelatedObjects", joined);
+        if is_unused {
+            editor.remove(association, "RelatedObjects", set)?;
+        }
+    }
+    Ok(())
 }
 
 fn descriptions(model: &Model, sets: &[u32]) -> String {

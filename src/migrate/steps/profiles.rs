@@ -8,7 +8,7 @@ use super::sets::{HAD_NO_VALUE, property, property_names};
 use crate::migrate::plan::{New, Plan};
 use crate::model::Instance;
 use crate::schema::Release;
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
 pub(super) fn run(plan: &mut Plan<'_>) {
     if plan.model.release() != Release::Ifc2x3 {
@@ -20,24 +20,36 @@ pub(super) fn run(plan: &mut Plan<'_>) {
             associations.entry(set.index).or_default().push(association);
         }
     }
+    // The profiles that have been given a name.
+    let mut named = HashSet::default();
     for set in plan.all("IfcProfileProperties") {
         let associations = associations.remove(&set.index).unwrap_or_default();
-        convert(plan, set, &associations);
+        convert(plan, set, &associations, &mut named);
     }
 }
 
-fn convert<'m>(plan: &mut Plan<'m>, set: Instance<'m>, associations: &[Instance<'m>]) {
+fn convert<'m>(
+    plan: &mut Plan<'m>,
+    set: Instance<'m>,
+    associations: &[Instance<'m>],
+    named: &mut HashSet<u32>,
+) {
     let properties =
         Vec::from_iter(property_names(set).filter_map(|name| property(plan, set, name, name)));
     if properties.is_empty() {
-        let of_profile = set
-            .target("ProfileDefinition")
-            .and_then(|it| it.text("ProfileName"));
-        if set
-            .text("ProfileName")
-            .is_some_and(|name| Some(name) != of_profile)
-        {
-            plan.notes.loss(set, &["IfcProfileProperties.ProfileName"]);
+        let profile = set.target("ProfileDefinition");
+        match (
+            set.text("ProfileName"),
+            profile.map(|it| (it, it.text("ProfileName"))),
+        ) {
+            (None, _) => {}
+            (name, Some((_, own))) if name == own => {}
+            (Some(name), Some((profile, None))) if named.insert(profile.index) => {
+                plan.set(profile, "ProfileName", New::text(name));
+                let sentence = "IfcProfileProperties.ProfileName became the name of its profile";
+                plan.notes.change(set, &[sentence]);
+            }
+            _ => plan.notes.loss(set, &["IfcProfileProperties.ProfileName"]),
         }
         for instance in associations.iter().chain([&set]) {
             plan.replace(*instance, New::List(Vec::new()), HAD_NO_VALUE);

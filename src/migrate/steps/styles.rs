@@ -12,8 +12,7 @@ pub(super) fn run(plan: &mut Plan<'_>) {
         // It says which coordinates that point is in.
         if is_set(area, "GlobalOrLocal") && !is_set(area, "FillStyleTarget") {
             plan.take(area, "GlobalOrLocal");
-            let sentence =
-                "a fill area's GlobalOrLocal was about no FillStyleTarget, and was dropped";
+            let sentence = "a fill area's GlobalOrLocal means nothing without a FillStyleTarget, and was dropped";
             plan.notes.change(area, &[sentence]);
         }
     }
