@@ -90,7 +90,9 @@ pub use check::mvd::ModelView;
 #[cfg(feature = "report")]
 pub use check::report::{Report, ReportFormat};
 pub use check::xsd::{validate_xsd, validate_xsd_file, validate_xsd_with};
-pub use check::{Finding, FindingKind, RuleNames, Severity, Tally, Validation, validate_value};
+pub use check::{
+    Finding, FindingKind, FindingStatus, RuleNames, Severity, Tally, Validation, validate_value,
+};
 pub use describe::Description;
 pub use diff::{Change, ChangeKind, DiffOptions};
 pub use edit::{CleanOptions, LengthUnit, NewValue, Part};

@@ -1,11 +1,14 @@
 //! What validation finds.
 
+use super::aside::Aside;
+use super::elements::{self, Element};
 use crate::model::sparse::serialize_sparsely;
 use crate::model::{Id, Instance};
 use crate::schema::{Entity, Release};
 use crate::text::Printable;
 use serde::{Deserialize, Deserializer, Serialize, de};
 use std::fmt;
+use std::sync::Arc;
 
 /// Whether a [`Finding`] makes the model invalid.
 #[derive(
@@ -103,6 +106,43 @@ pub enum FindingKind {
     Custom,
 }
 
+/// How a [`Finding`] compares with those of an earlier model; see
+/// [`Validation::with_baseline`](super::Validation::with_baseline).
+#[derive(
+    Debug,
+    Clone,
+    Copy,
+    PartialEq,
+    Eq,
+    PartialOrd,
+    Ord,
+    Hash,
+    Serialize,
+    Deserialize,
+    strum::Display,
+    strum::IntoStaticStr,
+)]
+#[serde(rename_all = "snake_case")]
+#[strum(serialize_all = "snake_case")]
+#[non_exhaustive]
+pub enum FindingStatus {
+    /// Only the later model has it.
+    New,
+    /// Both have it.
+    Remaining,
+    /// Only the earlier model has it, and its line and id are that model's.
+    Mended,
+}
+
+/// What a report needs of a finding, beyond its fields.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Details {
+    /// All of them, if there are several.
+    pub elements: Option<Arc<[Arc<Element>]>>,
+    /// The key of its specification's tally, as two specifications may have one name. Zero for none.
+    pub specification: u64,
+}
+
 /// One thing that is wrong with a model. It prints as a line for people, and serialises as the
 /// objects of `ifcxml validate --format json`.
 ///
@@ -142,6 +182,27 @@ pub struct Finding {
     pub column: Option<u32>,
     /// A sentence that names the instance, and says what is wrong with which values.
     pub message: String,
+    /// The GlobalId of the element or type that it is about. For a finding on a shape, style, placement,
+    /// property or set, that is the one that uses it, or the first of several.
+    pub element_global_id: Option<String>,
+    /// That element's Name.
+    pub element_name: Option<String>,
+    /// The Name of the storey that the element is on.
+    pub storey: Option<String>,
+    /// For an IDS, what is checked: `Pset_DoorCommon.FireRating`, an attribute's name, or one of `entity`,
+    /// `classification`, `material`, `part_of`, `applicability` and `count`.
+    pub requirement: Option<String>,
+    /// What that must be: a value as it stands, or words such as `at least 0.9`.
+    pub expected: Option<String>,
+    /// What it is, with numbers in SI. `None` if the model has no value there.
+    pub actual: Option<String>,
+    /// How many elements and types it is about; see [`element_global_ids`](Self::element_global_ids).
+    #[serde(default)]
+    pub element_count: usize,
+    /// Set only after a comparison with an earlier model.
+    pub status: Option<FindingStatus>,
+    #[serde(skip)]
+    pub(crate) details: Aside<Details>,
     /// The instance in the model. It is not serialised, since it means nothing without that model.
     #[serde(skip)]
     pub instance: Option<Id>,
@@ -150,8 +211,9 @@ pub struct Finding {
 serialize_sparsely!(Finding {
     severity, kind, rule, entity, id, global_id, name, line,
     column unless Option::is_none,
-    message,
-} never instance);
+    message, element_global_id, element_name, storey, requirement, expected, actual, element_count,
+    status unless Option::is_none,
+} never instance, details);
 
 fn entity_name<'de, D: Deserializer<'de>>(
     deserializer: D,
@@ -184,7 +246,9 @@ impl Finding {
     ) -> Self {
         let sentence = sentence.to_string();
         let sentence = sentence.strip_suffix('.').unwrap_or(&sentence);
-        Self::new(FindingKind::Custom, rule.into(), instance, sentence)
+        let mut finding = Self::new(FindingKind::Custom, rule.into(), instance, sentence);
+        elements::assign(instance.model, std::slice::from_mut(&mut finding));
+        finding
     }
 
     /// As [`error`](Self::error), for a fault that leaves the model valid.
@@ -215,6 +279,15 @@ impl Finding {
             line: None,
             column: None,
             message,
+            element_global_id: None,
+            element_name: None,
+            storey: None,
+            requirement: None,
+            expected: None,
+            actual: None,
+            element_count: 0,
+            status: None,
+            details: Aside::default(),
             instance: None,
         }
     }
@@ -241,6 +314,11 @@ impl Finding {
     /// Whether this is its rule or its kind, as [`Validation::ignore`](super::Validation::ignore) has it.
     pub fn is_of(&self, rule: &str) -> bool {
         self.rule.as_deref() == Some(rule) || <&str>::from(self.kind) == rule
+    }
+
+    /// Whether the model that was checked has it, and not only an earlier one.
+    pub(crate) fn is_present(&self) -> bool {
+        self.status != Some(FindingStatus::Mended)
     }
 
     pub(crate) fn into_warning(self) -> Self {

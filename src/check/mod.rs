@@ -2,9 +2,15 @@
 //!
 //! `express/` has what the schema states, `xsd/` what the XSD asks of the text, `concepts/` what the
 //! standard says beyond those, `mvd/` runs a model view, `ids/` a client's specifications, and
-//! `normative/` buildingSMART's further rules. Each gives a [`Validation`], and those can be merged. `report/` writes them for people and for other programs.
+//! `normative/` buildingSMART's further rules. Each gives a [`Validation`], and those can be merged.
+//!
+//! `elements` ties each finding to the objects that `users` finds, `baseline/` compares the findings of two
+//! models, and `report/` writes them for people and for other programs.
 
+mod aside;
+mod baseline;
 pub(crate) mod concepts;
+mod elements;
 pub(crate) mod express;
 mod finding;
 #[cfg(feature = "ids")]
@@ -17,16 +23,19 @@ pub(crate) mod report;
 mod rule_names;
 mod tally;
 mod typed_values;
+mod users;
 pub(crate) mod xsd;
 
-pub use finding::{Finding, FindingKind, Severity};
+pub use finding::{Finding, FindingKind, FindingStatus, Severity};
 pub use rule_names::RuleNames;
 pub use tally::Tally;
 pub use typed_values::validate_value;
 
 use crate::error::Result;
 use crate::model::{Id, Model};
+use aside::Aside;
 use foldhash::HashSet;
+use std::fmt::Display;
 
 /// The findings of [`Model::validate`], in the order of the file.
 ///
@@ -48,6 +57,18 @@ pub struct Validation {
     findings: Vec<Finding>,
     tallies: Vec<Tally>,
     notes: Vec<String>,
+    #[serde(default)]
+    scope: Aside<Scope>,
+}
+
+/// What was checked, for a report to say.
+#[derive(Debug, Clone, Default, serde::Serialize, serde::Deserialize)]
+struct Scope {
+    /// That of the model.
+    release: Option<String>,
+    /// Each check that was run, in words.
+    checks: Vec<String>,
+    has_baseline: bool,
 }
 
 impl Validation {
@@ -60,6 +81,36 @@ impl Validation {
             findings,
             ..Self::default()
         }
+    }
+
+    /// The findings of one check of a model, each with its element.
+    pub(crate) fn of(model: &Model, check: impl Display, findings: Vec<Finding>) -> Self {
+        Self::new(findings).of_check(check).with_elements(model)
+    }
+
+    pub(crate) fn of_check(mut self, check: impl Display) -> Self {
+        self.scope.0.checks.push(check.to_string());
+        self
+    }
+
+    /// Gives each finding its element and storey, from the model that it is about.
+    ///
+    /// Every check of a model does that itself. This is for [`validate_xsd`](crate::validate_xsd),
+    /// which has only the text.
+    pub fn with_elements(mut self, model: &Model) -> Self {
+        let of_text = |it: &&mut Finding| it.kind == FindingKind::Xsd && it.instance.is_none();
+        for finding in self
+            .findings
+            .iter_mut()
+            .filter(|it| it.is_present())
+            .filter(of_text)
+        {
+            let instance = finding.id.as_deref().and_then(|id| model.by_file_id(id));
+            finding.instance = instance.map(|it| it.id());
+        }
+        elements::assign(model, &mut self.findings);
+        self.scope.0.release = Some(model.release().to_string());
+        self
     }
 
     /// Every error and warning.
@@ -116,11 +167,10 @@ impl Validation {
         before - self.findings.len()
     }
 
-    /// Whether there is no error. There may be warnings.
+    /// Whether there is no error. There may be warnings, and errors that have been mended.
     pub fn is_valid(&self) -> bool {
-        self.findings
-            .iter()
-            .all(|finding| finding.severity != Severity::Error)
+        let mut present = self.findings.iter().filter(|it| it.is_present());
+        present.all(|finding| finding.severity != Severity::Error)
     }
 
     /// The findings of two checks of one model, together. What a normative rule has found is not
@@ -133,9 +183,14 @@ impl Validation {
         drop_repeated_concepts(&mut self.findings);
         self.tallies.extend(other.tallies);
         self.notes.extend(other.notes);
+        let (Aside(scope), Aside(others)) = (&mut self.scope, other.scope);
+        scope.release = scope.release.take().or(others.release);
+        scope.checks.extend(others.checks);
+        scope.has_baseline |= others.has_baseline;
         Self {
             tallies: self.tallies,
             notes: self.notes,
+            scope: self.scope,
             ..Self::new(self.findings)
         }
     }
@@ -182,6 +237,8 @@ impl<'v> IntoIterator for &'v Validation {
     }
 }
 
+const EXPRESS: &str = "the EXPRESS rules";
+
 impl Model {
     /// Checks the structure of every instance, and every rule of the model's release.
     /// What reading repaired is among the warnings. A [partial](Self::is_partial) model gets one
@@ -199,8 +256,8 @@ impl Model {
     /// # Ok::<(), ifcxml::Error>(())
     /// ```
     pub fn validate(&self) -> Validation {
-        self.refusal_to_check("the EXPRESS rules")
-            .unwrap_or_else(|| Validation::new(express::findings(self)))
+        self.refusal_to_check(EXPRESS)
+            .unwrap_or_else(|| Validation::of(self, EXPRESS, express::findings(self)))
     }
 
     /// For a model that was read without geometry, the one error that stands for a whole check.
@@ -228,7 +285,11 @@ impl Model {
     pub fn validate_instance(&self, id: impl Into<Id>) -> Result<Validation> {
         self.refuse_if_partial("check the EXPRESS rules")?;
         let instance = self.present(id.into())?;
-        Ok(Validation::new(express::findings_of(instance)))
+        Ok(Validation::of(
+            self,
+            format_args!("{EXPRESS} of {instance}"),
+            express::findings_of(instance),
+        ))
     }
 
     /// What reading repaired or did not understand, all as warnings. It stands in for
@@ -244,6 +305,6 @@ impl Model {
     /// # Ok::<(), ifcxml::Error>(())
     /// ```
     pub fn validate_reading(&self) -> Validation {
-        Validation::new(express::reading::as_warnings(self))
+        Validation::new(express::reading::as_warnings(self)).with_elements(self)
     }
 }

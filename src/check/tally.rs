@@ -23,9 +23,34 @@ pub struct Tally {
     pub is_met: bool,
     /// Whether it forbids all that it applies to.
     pub is_prohibition: bool,
+    /// What it applies to, in words that can follow "it applies to an instance if".
+    #[serde(default)]
+    pub applies_to: String,
+    /// Each thing that it demands, in words.
+    #[serde(default)]
+    pub demands: Vec<String>,
+    /// Its place in its IDS, from 1.
+    #[serde(default)]
+    pub number: usize,
+    /// The title of that IDS.
+    pub ids_title: Option<String>,
 }
 
 impl Tally {
+    /// The same for one specification in every model, and never zero.
+    #[cfg(any(feature = "ids", feature = "report"))]
+    pub(crate) fn key(&self) -> u64 {
+        use std::hash::BuildHasher;
+        let identity = (
+            &self.ids_title,
+            self.number,
+            &self.name,
+            &self.applies_to,
+            &self.demands,
+        );
+        foldhash::quality::FixedState::default().hash_one(identity) | 1
+    }
+
     /// Whether it has checked nothing, and is not meant to find nothing.
     pub fn is_idle(&self) -> bool {
         self.applicable == 0 && !self.is_prohibition

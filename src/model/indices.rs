@@ -215,7 +215,7 @@ impl Model {
 
     /// The cheapest index that has at least the referrers in `few_referrers`.
     #[inline]
-    fn few_or_more_referrers(&self) -> &Referrers {
+    pub(crate) fn few_or_more_referrers(&self) -> &Referrers {
         let indices = &self.indices;
         if indices.is_edited || indices.referrers.get().is_some() {
             return self.referrers();

@@ -4,13 +4,13 @@
 //! fields, such as postcard or bincode, then cannot tell which are missing.
 
 /// Every field is listed, in order. One with `unless` is left out of a format that is for people to
-/// read when that test holds, and one after `never` is left out of all.
+/// read when that test holds, and those after `never` are left out of all.
 macro_rules! serialize_sparsely {
-    ($name:ident { $($field:ident $(unless $is_empty:path)?,)* } $(never $skipped:ident)?) => {
+    ($name:ident { $($field:ident $(unless $is_empty:path)?,)* } $(never $($skipped:ident),+)?) => {
         impl serde::Serialize for $name {
             fn serialize<S: serde::Serializer>(&self, to: S) -> std::result::Result<S::Ok, S::Error> {
                 use serde::ser::SerializeStruct;
-                let Self { $($field,)* $($skipped: _)? } = self;
+                let Self { $($field,)* $($($skipped: _),+)? } = self;
                 let may_leave_out = to.is_human_readable();
                 $(let $field = Some($field)$(.filter(|it| !(may_leave_out && $is_empty(it))))?;)*
                 let count = 0 $(+ usize::from($field.is_some()))*;

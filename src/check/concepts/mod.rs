@@ -49,7 +49,8 @@ impl Model {
             ports::check(object, &mut findings);
             occurrences::check(object, &mut findings);
         }
-        Validation::new(findings.into_iter().map(Finding::into_warning).collect())
+        let findings = findings.into_iter().map(Finding::into_warning).collect();
+        Validation::of(self, "the standard's concepts", findings)
     }
 }
 

@@ -11,12 +11,14 @@
 //! | `audit` | the names that IFC lacks, and the values that can never match |
 //! | `facts` | what a facet can ask of one instance, each worked out once |
 //! | `judge`, `wording` | whether an instance meets a facet; what was asked, and what was found |
+//! | `fields` | the same without sentences, for programs |
 //! | `run` | which specifications apply to which instances, and the findings |
 
 mod alphabet;
 mod audit;
 mod constraint;
 mod facts;
+mod fields;
 mod judge;
 mod pattern;
 mod read;
@@ -52,6 +54,7 @@ use std::path::Path;
 #[derive(Clone)]
 pub struct Ids {
     title: Option<String>,
+    file: Option<String>,
     specifications: Vec<Specification>,
     faults: Vec<Finding>,
 }
@@ -72,6 +75,7 @@ impl Ids {
         std::fs::File::open(path)
             .map_err(Error::from)
             .and_then(|mut file| Self::read(&mut file, options))
+            .map(|ids| ids.with_file_name(&path.to_string_lossy()))
             .map_err(|error| error.in_file(path))
     }
 
@@ -84,6 +88,24 @@ impl Ids {
         let mut text = encoding::decode(input, options.encoding.as_deref())?;
         let root = tree::parse(&mut text, options.limits)?;
         read::document(&root, text.faults())
+    }
+
+    /// Gives it the name of its file, by which a report calls it. [`open`](Self::open) does that itself.
+    #[must_use]
+    pub fn with_file_name(self, name: &str) -> Self {
+        let file = Some(name.into());
+        Self { file, ..self }
+    }
+
+    /// What a report says was checked.
+    fn label(&self) -> String {
+        let title = self.title.as_ref().map(|title| format!(" \"{title}\""));
+        let file = self.file.as_ref().map(|file| format!(" in {file}"));
+        format!(
+            "the IDS{}{}",
+            title.unwrap_or_default(),
+            file.unwrap_or_default()
+        )
     }
 
     /// Its title.
@@ -124,7 +146,7 @@ impl Model {
         let (findings, tallies) = run::check(self, ids);
         Validation {
             tallies,
-            ..Validation::new(findings)
+            ..Validation::of(self, ids.label(), findings)
         }
     }
 }

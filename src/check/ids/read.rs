@@ -9,7 +9,7 @@ use super::specification::{
     Cardinality, EntityFacet, Facet, Faults, PartOf, PropertyFacet, Requirement, Specification,
     cited,
 };
-use super::{Ids, audit, wording};
+use super::{Ids, audit, fields, wording};
 use crate::check::Severity;
 use crate::error::{Error, ErrorKind, Result};
 use crate::format::xml::tree::Node;
@@ -64,6 +64,7 @@ pub(super) fn document(root: &Node, lapses: Vec<String>) -> Result<Ids> {
     let mut faults = reader.faults.found;
     sort::by_key(&mut faults, |fault| fault.line);
     Ok(Ids {
+        file: None,
         title: root
             .listed("info", "title")
             .next()
@@ -283,6 +284,8 @@ impl Reader {
             let cardinality = self.cardinality(node);
             requirements.extend(self.facet(node).map(|facet| Requirement {
                 demand: wording::demand(&facet, cardinality),
+                subject: fields::subject(&facet),
+                expected: fields::expected(&facet, cardinality),
                 instructions: instructions(
                     [node, specification].map(|it| it.attribute("instructions")),
                 ),

@@ -20,6 +20,20 @@ const PAIRS_PER_BATCH: usize = 512;
 /// The entities that can have properties or a classification, though they have no GlobalId.
 const RESOURCES: [&str; 3] = ["IfcMaterial", "IfcMaterialDefinition", "IfcProfileDef"];
 
+/// The `requirement` of a finding on whether a specification applies at all.
+const APPLICABILITY: &str = "applicability";
+
+impl Finding {
+    fn asking(self, requirement: &str, expected: &str, actual: Option<String>) -> Self {
+        Self {
+            requirement: Some(requirement.into()),
+            expected: Some(expected.into()),
+            actual,
+            ..self
+        }
+    }
+}
+
 #[derive(Default)]
 struct Batch {
     findings: Vec<Finding>,
@@ -48,16 +62,20 @@ pub(super) fn check(model: &Model, ids: &Ids) -> (Vec<Finding>, Vec<Tally>) {
         .div_ceil(pairs.max(1))
         .max(1);
 
+    let tallies = (1..)
+        .zip(specifications)
+        .map(|(number, it)| empty_tally(ids, number, it));
+    let mut tallies = Vec::from_iter(tallies);
+    let keys = Vec::from_iter(tallies.iter().map(Tally::key));
     let work = |(): &mut (), indices: &&[u32]| {
         let mut batch = Batch::default();
         for index in *indices {
             let facts = Facts::new(model.at(*index), &context);
-            batch.check(&facts, specifications, candidates_for(*index));
+            batch.check(&facts, specifications, &keys, candidates_for(*index));
         }
         batch
     };
     let mut findings = Vec::new();
-    let mut tallies = Vec::from_iter(specifications.iter().map(empty_tally));
     let take = |batch: Batch| {
         findings.extend(batch.findings);
         for (at, has_passed) in batch.verdicts {
@@ -102,6 +120,7 @@ impl Batch {
         &mut self,
         facts: &Facts<'_, '_>,
         specifications: &[Specification],
+        keys: &[u64],
         candidates: &[usize],
     ) {
         // What all its findings have in common.
@@ -137,7 +156,11 @@ impl Batch {
                             "it may be applicable, but a time or duration in it may be on either side of a bound; give both a time zone or neither, and durations in the same units."
                         }
                     };
-                    self.findings.push(finding(specification, &[doubt]));
+                    self.findings.push(finding(specification, &[doubt]).asking(
+                        APPLICABILITY,
+                        "a sure answer",
+                        None,
+                    ));
                 }
                 Ok(true) if specification.is_prohibition() => {
                     let what = wording::applicability(&specification.applicability);
@@ -147,7 +170,12 @@ impl Batch {
                         ", and this is one.",
                         &specification.instructions,
                     ];
-                    self.findings.push(finding(specification, &parts));
+                    let actual = Some(facts.instance.entity().name().into());
+                    self.findings.push(finding(specification, &parts).asking(
+                        APPLICABILITY,
+                        "no instance",
+                        actual,
+                    ));
                 }
                 Ok(true) => {
                     for it in &specification.requirements {
@@ -158,12 +186,18 @@ impl Batch {
                             None if facts.fulfils(&it.facet, it.cardinality) => continue,
                             None => facts.found(&it.facet, it.cardinality),
                         };
-                        self.findings.push(finding(
-                            specification,
-                            &[&it.demand, ", but ", &found, ".", &it.instructions],
+                        let parts = [&it.demand, ", but ", &found, ".", &it.instructions];
+                        let actual = facts.actual(&it.facet, it.cardinality);
+                        self.findings.push(finding(specification, &parts).asking(
+                            &it.subject,
+                            &it.expected,
+                            actual,
                         ));
                     }
                 }
+            }
+            for finding in &mut self.findings[before..] {
+                finding.details.0.specification = keys[at];
             }
             self.verdicts.push((at, self.findings.len() == before));
         }
@@ -184,8 +218,28 @@ fn applies(specification: &Specification, facts: &Facts<'_, '_>) -> Result<bool,
     verdict
 }
 
-fn empty_tally(specification: &Specification) -> Tally {
+/// How many instances it must apply to, unless any number will do.
+fn wanted_count(specification: &Specification) -> Option<String> {
+    let Specification { fewest, most, .. } = *specification;
+    let words = || allowed(fewest as u32, most.map(|most| most as u32), "instance");
+    (fewest > 0 || most.is_some()).then(words)
+}
+
+fn empty_tally(ids: &Ids, number: usize, specification: &Specification) -> Tally {
+    let count = match specification.is_prohibition() {
+        true => Some("no such instance".into()),
+        false => wanted_count(specification),
+    };
+    let count = count.map(|it| format!("the model must have {it}"));
+    let requirements = specification
+        .requirements
+        .iter()
+        .map(|it| it.demand.clone());
     Tally {
+        applies_to: wording::applicability(&specification.applicability),
+        demands: requirements.chain(count).collect(),
+        number,
+        ids_title: ids.title.clone(),
         name: specification.name.clone(),
         description: specification.description.clone(),
         applicable: 0,
@@ -201,22 +255,24 @@ fn settle(specification: &Specification, tally: &mut Tally) -> Option<Finding> {
     let Specification { fewest, most, .. } = *specification;
     let count = tally.applicable;
     let is_miscounted = count < fewest || most.is_some_and(|most| count > most && most > 0);
-    let message = match &specification.error {
-        Some(error) => Some(format!(
-            "The specification is faulty, and was not checked; see {error}."
-        )),
-        None => is_miscounted.then(|| {
-            let wanted = allowed(fewest as u32, most.map(|most| most as u32), "instance");
-            let what = wording::applicability(&specification.applicability);
-            format!(
-                "The model must have {wanted} for which {what}, but has {count}.{}",
-                specification.instructions
-            )
-        }),
+    let general =
+        |message| Finding::general(FindingKind::Ids, Some(specification.name.clone()), message);
+    let mut finding = match (&specification.error, wanted_count(specification)) {
+        (Some(error), _) => {
+            let message = format!("The specification is faulty, and was not checked; see {error}.");
+            Some(general(message).asking(APPLICABILITY, "a sound specification", None))
+        }
+        (None, Some(wanted)) if is_miscounted => {
+            let (what, instructions) = (&tally.applies_to, &specification.instructions);
+            let message = format!(
+                "The model must have {wanted} for which {what}, but has {count}.{instructions}"
+            );
+            Some(general(message).asking("count", &wanted, Some(count.to_string())))
+        }
+        _ => None,
     };
     tally.failed = count - tally.passed;
-    tally.is_met = tally.failed == 0 && message.is_none();
-    message.map(|message| {
-        Finding::general(FindingKind::Ids, Some(specification.name.clone()), message)
-    })
+    tally.is_met = tally.failed == 0 && finding.is_none();
+    finding.as_mut()?.details.0.specification = tally.key();
+    finding
 }

@@ -29,6 +29,9 @@ pub(super) struct Requirement {
     /// what was found, and the second after.
     pub demand: String,
     pub instructions: String,
+    /// The `requirement` and `expected` of its findings.
+    pub subject: String,
+    pub expected: String,
     /// Set if its value can never match: where that is, and why. Then no instance meets it.
     pub slip: Option<String>,
 }

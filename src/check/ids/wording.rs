@@ -4,8 +4,9 @@ use super::constraint::{Bound, Constraint, Datum, Limit, real};
 use super::facts::{Facts, Identity, Member, Reading, Set};
 use super::specification::{Cardinality, EntityFacet, Facet, PartOf, PropertyFacet};
 use crate::model::Value;
-use crate::model::number::real_to_string;
+use crate::model::number::{real_to_string, tidied};
 use crate::moment::MomentKind;
+use crate::schema::Attribute;
 use crate::text::{Quoted, alternatives, counted};
 use std::cmp::Ordering;
 use std::fmt;
@@ -80,7 +81,7 @@ fn bound(bound: &Bound) -> String {
 }
 
 /// A name as it stands, or else what it must be, in brackets.
-fn name(constraint: &Constraint) -> String {
+pub(super) fn name(constraint: &Constraint) -> String {
     match constraint.listed() {
         [only] => only.to_string(),
         _ => format!("({constraint})"),
@@ -214,7 +215,7 @@ fn reading(reading: &Reading<'_>) -> String {
         (Some((unit, Some(in_si))), Some(number)) if *in_si != number => {
             format!(
                 "{} in SI ({} {unit})",
-                real_to_string(*in_si),
+                real_to_string(tidied(*in_si)),
                 reading.value
             )
         }
@@ -335,6 +336,37 @@ impl<'m> Facts<'_, 'm> {
         }
     }
 
+    /// The first attribute that breaks the requirement, or else the first that has a value.
+    pub fn attribute_at_fault<'f>(
+        &'f self,
+        name: &'f Constraint,
+        wanted: Option<&Constraint>,
+        cardinality: Cardinality,
+    ) -> Option<(Attribute, &'f Reading<'m>)> {
+        let with_values = || {
+            self.attributes_named(name)
+                .filter_map(|(attribute, found)| Some((attribute, found?)))
+        };
+        let is_prohibited = cardinality == Cardinality::Prohibited;
+        let culprit = with_values().find(|(_, found)| self.meets(found, wanted) == is_prohibited);
+        culprit.or_else(|| with_values().next())
+    }
+
+    /// The first property whose value breaks the requirement. `None` if what breaks it is one that is missing.
+    pub fn member_at_fault<'f>(
+        &'f self,
+        wanted: &'f PropertyFacet,
+        cardinality: Cardinality,
+    ) -> Option<&'f Member<'m>> {
+        let is_prohibited = cardinality == Cardinality::Prohibited;
+        let members = || {
+            self.sets_for(wanted)
+                .flat_map(|set| self.members_for(wanted, set))
+        };
+        let culprit = members().find(|member| self.member_meets(member, wanted) == is_prohibited);
+        culprit.or_else(|| members().next().filter(|_| is_prohibited))
+    }
+
     fn found_attribute(
         &self,
         name: &Constraint,
@@ -342,14 +374,8 @@ impl<'m> Facts<'_, 'm> {
         cardinality: Cardinality,
     ) -> String {
         let all = Vec::from_iter(self.attributes_named(name));
-        let with_values = || {
-            all.iter()
-                .filter_map(|(attribute, found)| Some((attribute, (*found)?)))
-        };
-        let is_prohibited = cardinality == Cardinality::Prohibited;
-        let culprit = with_values().find(|(_, found)| self.meets(found, wanted) == is_prohibited);
         let subject = |name| if all.len() == 1 { "it" } else { name };
-        match (culprit.or(with_values().next()), &all[..]) {
+        match (self.attribute_at_fault(name, wanted, cardinality), &all[..]) {
             (Some((attribute, found)), _) => {
                 let why = mismatch(found, wanted);
                 format!("{} is {}{why}", subject(attribute.name()), reading(found))
@@ -364,13 +390,7 @@ impl<'m> Facts<'_, 'm> {
     }
 
     fn found_property(&self, wanted: &PropertyFacet, cardinality: Cardinality) -> String {
-        let is_prohibited = cardinality == Cardinality::Prohibited;
-        let members = || {
-            self.sets_for(wanted)
-                .flat_map(|set| self.members_for(wanted, set))
-        };
-        let culprit = members().find(|member| self.member_meets(member, wanted) == is_prohibited);
-        if let Some(member) = culprit.or(members().next().filter(|_| is_prohibited)) {
+        if let Some(member) = self.member_at_fault(wanted, cardinality) {
             return self.found_member(member, wanted);
         }
         match self

@@ -83,7 +83,7 @@ impl Model {
             interrupt::checkpoint();
             checker.instance(self.at(index), &roots);
         }
-        Validation::new(checker.findings)
+        Validation::of(self, "a model view", checker.findings)
     }
 }
 

@@ -110,7 +110,11 @@ impl Model {
             }
             run.findings
         });
-        let validation = Validation::new(found.into_iter().flatten().collect());
+        let validation = Validation::of(
+            self,
+            "buildingSMART's normative rules",
+            found.into_iter().flatten().collect(),
+        );
         Validation {
             notes: self.summary(),
             ..validation

@@ -86,7 +86,7 @@ fn validate_source(source: &mut dyn Source, options: &ReadOptions) -> Result<Val
         Ok(Some(findings))
     })?;
     match of_xml {
-        Some(findings) => Ok(Validation::new(findings)),
+        Some(findings) => Ok(Validation::new(findings).of_check("the XSD")),
         None => load::load(source, options)?.validate_output_xsd(),
     }
 }
@@ -164,7 +164,11 @@ impl Model {
                 }
             }));
         }
-        Ok(Validation::new(findings))
+        Ok(Validation::of(
+            self,
+            "the XSD, against the model as ifcXML",
+            findings,
+        ))
     }
 
     /// Moves findings from the lines of the output, which nobody has, to the model's instances.

@@ -28,7 +28,10 @@ pub fn open_and_check(path: &Path, options: &ReadOptions) -> Result<(Model, Vali
             None => check_text(),
         };
         match open() {
-            Ok(model) if model.source_format() == Some(Format::Xml) => Ok((model, of_text()?)),
+            Ok(model) if model.source_format() == Some(Format::Xml) => {
+                let found = of_text()?.with_elements(&model);
+                Ok((model, found))
+            }
             Ok(model) => model.validate_output_xsd().map(|found| (model, found)),
             // A document in which reading knows no instance may still be one of an official XSD.
             Err(error) if error.kind() == ErrorKind::NotIfc => match of_text() {
