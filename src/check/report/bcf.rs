@@ -3,21 +3,21 @@
 //! A viewpoint has no camera, as that would need the geometry. Tools zoom to the selection.
 
 use super::markup::Markup;
-use super::{Group, Report};
+use super::{Group, Report, now, unique_name};
 use crate::check::Severity;
 use crate::error::Result;
 use crate::model::GlobalId;
-use crate::text::counted;
+use foldhash::{HashMap, HashSet};
 use std::collections::BTreeSet;
 use std::io::{self, Cursor, Write};
 use std::path::Path;
-use std::time::SystemTime;
 use uuid::Uuid;
 use zip::ZipWriter;
 use zip::write::SimpleFileOptions;
 
 /// How many findings a topic's description lists.
 const MOST_LISTED: usize = 20;
+const MARKUP: &str = "markup.bcf";
 const VIEWPOINT: &str = "viewpoint.bcfv";
 
 struct Topic<'r> {
@@ -28,6 +28,8 @@ struct Topic<'r> {
     /// Without their folders, which mean nothing to whoever gets the report.
     files: BTreeSet<&'r str>,
     global_ids: BTreeSet<&'r str>,
+    /// All its findings have been mended.
+    is_closed: bool,
 }
 
 fn file_name(path: &str) -> &str {
@@ -46,16 +48,26 @@ fn topics(report: &Report) -> Vec<Topic<'_>> {
             description: vec![file.failure.clone()?],
             files: [file_name(&file.name)].into(),
             global_ids: BTreeSet::new(),
+            is_closed: false,
         })
     });
+    let mut titles = HashMap::<_, HashSet<String>>::default();
     let of_rules = Group::all_in(&report.files).into_iter().map(|group| {
-        let global_ids = group
-            .findings
-            .iter()
-            .filter_map(|(_, finding)| finding.global_id.as_deref());
-        let count = counted(group.findings.len(), &group.severity.to_string());
+        // A viewer can select an element, but no property set or relationship.
+        let global_ids = group.present().flat_map(|(_, finding)| {
+            let own = finding
+                .global_id
+                .as_deref()
+                .filter(|_| finding.element_count == 0);
+            finding.element_global_ids().chain(own)
+        });
+        let count = group.count_in_words();
         Topic {
-            title: group.title().into(),
+            title: unique_name(
+                group.title(),
+                titles.entry((group.severity, group.kind)).or_default(),
+            ),
+            is_closed: group.present().next().is_none(),
             severity: group.severity,
             label: group.kind.into(),
             description: [vec![count + ":"], group.listing(&report.files, MOST_LISTED)].concat(),
@@ -65,7 +77,8 @@ fn topics(report: &Report) -> Vec<Topic<'_>> {
                 .map(|(at, _)| file_name(&report.files[*at].name))
                 .collect(),
             // The schema of BCF allows only a sound one.
-            global_ids: global_ids
+            global_ids: HashSet::from_iter(global_ids)
+                .into_iter()
                 .filter(|id| id.parse::<GlobalId>().is_ok())
                 .collect(),
         }
@@ -76,6 +89,10 @@ fn topics(report: &Report) -> Vec<Topic<'_>> {
 pub(super) fn write(report: &Report, out: &mut dyn Write) -> Result<()> {
     let mut zip = ZipWriter::new(Cursor::new(Vec::new()));
     let mut add = |name: &str, bytes: Vec<u8>| {
+        // BCF's encoding guide asks for an entry for each folder.
+        if let Some(folder) = name.strip_suffix(MARKUP) {
+            zip.add_directory(folder, SimpleFileOptions::DEFAULT)?;
+        }
         zip.start_file(name, SimpleFileOptions::DEFAULT)?;
         zip.write_all(&bytes)
     };
@@ -84,8 +101,7 @@ pub(super) fn write(report: &Report, out: &mut dyn Write) -> Result<()> {
         "bcf.version",
         Markup::document(|it| it.parent("Version", &[("VersionId", "2.1")], version)),
     )?;
-    let now = humantime::format_rfc3339_seconds(SystemTime::now().max(SystemTime::UNIX_EPOCH))
-        .to_string();
+    let now = now();
     let mut written = BTreeSet::new();
     for topic in topics(report) {
         let guid = topic.guid();
@@ -93,10 +109,12 @@ pub(super) fn write(report: &Report, out: &mut dyn Write) -> Result<()> {
         if !written.insert(guid) {
             continue;
         }
-        let view = (!topic.global_ids.is_empty())
-            .then(|| Uuid::new_v5(&guid, VIEWPOINT.as_bytes()).to_string());
+        // A viewpoint never changes, so another selection needs another Guid.
+        let selection = String::from_iter(topic.global_ids.iter().copied());
+        let view =
+            (!selection.is_empty()).then(|| Uuid::new_v5(&guid, selection.as_bytes()).to_string());
         add(
-            &format!("{guid}/markup.bcf"),
+            &format!("{guid}/{MARKUP}"),
             topic.markup(&now, view.as_deref()),
         )?;
         if let Some(view) = view {
@@ -146,7 +164,10 @@ impl Topic<'_> {
                     &[
                         ("Guid", &guid),
                         ("TopicType", kind),
-                        ("TopicStatus", "Open"),
+                        (
+                            "TopicStatus",
+                            if self.is_closed { "Closed" } else { "Open" },
+                        ),
                     ],
                     topic,
                 );

@@ -1,10 +1,10 @@
 //! JUnit's XML: a suite for each model, and a case for each rule that has findings or was met.
 
 use super::markup::Markup;
-use super::{Checked, Group, Report};
-use crate::check::{FindingKind, Severity};
+use super::{Checked, Group, Report, unique_name};
+use crate::check::{FindingKind, FindingStatus, Severity};
 use crate::error::Result;
-use crate::text::counted;
+use foldhash::{HashMap, HashSet};
 use std::io::Write;
 
 /// How many findings a case lists. Servers refuse a larger file.
@@ -28,8 +28,10 @@ enum Outcome {
 }
 
 pub(super) fn write(report: &Report, out: &mut dyn Write) -> Result<()> {
-    let suites = Vec::from_iter(report.files.iter().map(cases));
-    let all = counts("ifcxml", suites.iter().flatten());
+    let mut suites = Vec::from_iter(report.files.iter().map(cases));
+    tell_apart(&report.files, &mut suites);
+    // The schema that Jenkins reads by allows `skipped` only on a single suite.
+    let [all @ .., _skipped] = counts("ifcxml", suites.iter().flatten());
     let document = Markup::document(|markup| {
         markup.parent(
             "testsuites",
@@ -53,6 +55,31 @@ pub(super) fn write(report: &Report, out: &mut dyn Write) -> Result<()> {
         );
     });
     Ok(out.write_all(&document)?)
+}
+
+/// GitLab shows only the first of the cases that have one class and name, whichever suite they are in.
+fn tell_apart(files: &[Checked], suites: &mut [Vec<Case>]) {
+    let mut taken = HashMap::<String, HashSet<String>>::default();
+    for (file, cases) in files.iter().zip(suites) {
+        let is_in_earlier_suite = |it: &Case| {
+            taken
+                .get(&it.class)
+                .is_some_and(|all| all.contains(&it.name))
+        };
+        let repeats = Vec::from_iter(cases.iter().map(is_in_earlier_suite));
+        for (case, is_repeat) in cases.iter_mut().zip(repeats) {
+            if is_repeat {
+                case.name = format!("{} ({})", case.name, file.name);
+            }
+            case.name = unique_name(&case.name, taken.entry(case.class.clone()).or_default());
+        }
+    }
+}
+
+/// With a baseline, only a new error fails a case, as only that fails the command.
+fn fails(group: &Group<'_>) -> bool {
+    let is_new = |status| matches!(status, None | Some(FindingStatus::New));
+    group.severity == Severity::Error && group.findings.iter().any(|(_, it)| is_new(it.status))
 }
 
 fn counts<'c>(
@@ -95,22 +122,23 @@ fn cases(file: &Checked) -> Vec<Case> {
         file.failure.clone().unwrap_or_default(),
     )];
     let files = std::slice::from_ref(file);
-    cases.extend(Group::all_in(files).iter().map(|group| Case {
+    let groups = Group::all_in(files);
+    cases.extend(groups.iter().map(|group| Case {
         name: group.title().into(),
         class: group.kind.to_string(),
-        outcome: if group.severity == Severity::Error {
+        outcome: if fails(group) {
             Outcome::Failed
         } else {
             Outcome::Passed
         },
-        message: counted(group.findings.len(), &group.severity.to_string()),
+        message: group.count_in_words(),
         lines: group.listing(files, MOST_LISTED),
     }));
     for tally in file
         .validation
         .tallies()
         .iter()
-        .filter(|tally| tally.is_met)
+        .filter(|tally| tally.is_met && groups.iter().all(|it| it.specification != tally.key()))
     {
         let outcome = if tally.is_idle() {
             Outcome::Skipped

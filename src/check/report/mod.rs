@@ -1,20 +1,24 @@
 //! The findings of any checks, as a file for people or for another program.
 //!
-//! This file gathers them and groups them by rule. `html`, `bcf`, `junit` and `csv` each write one
-//! format, and `markup` is what the two in XML share.
+//! This file gathers them and groups them by rule. `html`, `bcf`, `junit`, `csv` and `summary` each
+//! write one format. `markup` is what the two in XML share, and `titles` says a rule in words.
 
 mod bcf;
 mod csv;
 mod html;
 mod junit;
 mod markup;
+mod summary;
+mod titles;
 
-use super::{Finding, FindingKind, Severity, Validation};
+use super::{Finding, FindingKind, FindingStatus, Severity, Validation};
 use crate::atomic::replace_file;
 use crate::error::{Error, Result};
+use crate::text::counted;
 use std::collections::BTreeMap;
 use std::io::{BufWriter, Write};
 use std::path::Path;
+use std::time::SystemTime;
 
 /// What came of checking some models.
 ///
@@ -62,6 +66,9 @@ pub enum ReportFormat {
     JUnit,
     /// A row for each finding.
     Csv,
+    /// CSV with a row for each model, so that it shows one that is clean too. No extension stands for it.
+    #[strum(disabled)]
+    Summary,
 }
 
 impl ReportFormat {
@@ -125,6 +132,7 @@ impl Report {
             ReportFormat::Bcf => bcf::write(self, &mut out),
             ReportFormat::JUnit => junit::write(self, &mut out),
             ReportFormat::Csv => csv::write(self, &mut out),
+            ReportFormat::Summary => summary::write(self, &mut out),
         }?;
         out.flush().map_err(Error::from)
     }
@@ -135,25 +143,43 @@ struct Group<'r> {
     severity: Severity,
     kind: FindingKind,
     rule: Option<&'r str>,
+    /// The key of its specification, or zero.
+    specification: u64,
     /// Each with the place of its file among those that were grouped.
     findings: Vec<(usize, &'r Finding)>,
 }
 
 impl<'r> Group<'r> {
-    /// Errors first.
+    /// Errors first. Within a group, new findings come first, and mended ones last.
     fn all_in(files: &'r [Checked]) -> Vec<Self> {
         let mut groups = BTreeMap::<_, Vec<_>>::new();
         for (at, file) in files.iter().enumerate() {
+            // Two specifications of one name come in the order of their IDS.
+            let tallies = file.validation.tallies().iter();
+            let numbers = foldhash::HashMap::from_iter(tallies.map(|it| (it.key(), it.number)));
             for finding in file.validation.findings() {
-                let key = (finding.severity, finding.kind, finding.rule.as_deref());
+                let specification = finding.details.0.specification;
+                let rule = (
+                    finding.rule.as_deref(),
+                    numbers.get(&specification).copied(),
+                    specification,
+                );
+                let key = (finding.severity, finding.kind, rule);
                 groups.entry(key).or_default().push((at, finding));
             }
         }
-        let group = |((severity, kind, rule), findings)| Self {
-            severity,
-            kind,
-            rule,
-            findings,
+        let group = |((severity, kind, (rule, _, specification)), mut findings): (
+            _,
+            Vec<(_, &'r Finding)>,
+        )| {
+            findings.sort_by_key(|(_, it)| it.status);
+            Self {
+                severity,
+                kind,
+                rule,
+                specification,
+                findings,
+            }
         };
         groups.into_iter().map(group).collect()
     }
@@ -162,20 +188,41 @@ impl<'r> Group<'r> {
         self.rule.unwrap_or(self.kind.into())
     }
 
+    /// Those that have not been mended.
+    fn present(&self) -> impl Iterator<Item = &(usize, &'r Finding)> {
+        self.findings.iter().filter(|(_, it)| it.is_present())
+    }
+
+    /// Such as "3 errors", or with a baseline "3 errors (1 new), 2 mended".
+    fn count_in_words(&self) -> String {
+        let with = |status| {
+            self.findings
+                .iter()
+                .filter(|(_, it)| it.status == Some(status))
+                .count()
+        };
+        let all = counted(self.present().count(), &self.severity.to_string());
+        match self.findings.iter().any(|(_, it)| it.status.is_some()) {
+            true => format!(
+                "{all} ({} new), {} mended",
+                with(FindingStatus::New),
+                with(FindingStatus::Mended)
+            ),
+            false => all,
+        }
+    }
+
     /// The first findings, a line each, and how many more there are.
     fn listing(&self, files: &[Checked], most: usize) -> Vec<String> {
         let line = |(at, finding): &(usize, &Finding)| {
             let line = finding.line.map(|line| format!(":{line}"));
-            let global_id = finding
-                .global_id
-                .as_ref()
-                .map(|id| format!(" (GlobalId {id})"));
+            let status = finding.status.map(|it| format!("{it}: "));
+            let whereabouts = finding.whereabouts().map(|it| format!(" ({it})"));
+            let [line, status, whereabouts] =
+                [line, status, whereabouts].map(Option::unwrap_or_default);
             format!(
-                "{}{}: {}{}",
-                files[*at].name,
-                line.unwrap_or_default(),
-                finding.message,
-                global_id.unwrap_or_default()
+                "{}{line}: {status}{}{whereabouts}",
+                files[*at].name, finding.message
             )
         };
         let mut lines = Vec::from_iter(self.findings.iter().take(most).map(line));
@@ -186,11 +233,62 @@ impl<'r> Group<'r> {
     }
 }
 
+/// What came of one model, from the best to the worst.
+#[derive(Clone, Copy, PartialEq, serde::Serialize, strum::IntoStaticStr)]
+#[serde(rename_all = "snake_case")]
+#[strum(serialize_all = "snake_case")]
+enum Verdict {
+    Valid,
+    /// It is valid IFC, but lacks what an IDS, a model view or a program's own rule demands.
+    FailsRequirements,
+    Invalid,
+    NotChecked,
+}
+
 impl Checked {
-    fn count(&self, severity: Severity) -> usize {
-        let findings = self.validation.findings().iter();
-        findings
-            .filter(|finding| finding.severity == severity)
-            .count()
+    fn present(&self) -> impl Iterator<Item = &Finding> {
+        self.validation
+            .findings()
+            .iter()
+            .filter(|it| it.is_present())
     }
+
+    fn count(&self, severity: Severity) -> usize {
+        self.present().filter(|it| it.severity == severity).count()
+    }
+
+    /// `None` if it was compared with no baseline.
+    fn count_by_status(&self, status: FindingStatus) -> Option<usize> {
+        let all = self.validation.findings().iter();
+        let has_baseline = self.validation.scope.0.has_baseline;
+        has_baseline.then(|| all.filter(|it| it.status == Some(status)).count())
+    }
+
+    fn verdict(&self) -> Verdict {
+        let errors = || self.present().filter(|it| it.severity == Severity::Error);
+        let is_demand = |it: &Finding| {
+            matches!(
+                it.kind,
+                FindingKind::Ids | FindingKind::Concept | FindingKind::Custom
+            )
+        };
+        match () {
+            () if self.failure.is_some() => Verdict::NotChecked,
+            () if errors().next().is_none() => Verdict::Valid,
+            () if errors().all(is_demand) => Verdict::FailsRequirements,
+            () => Verdict::Invalid,
+        }
+    }
+}
+
+/// The time of writing, in ISO 8601 and UTC.
+fn now() -> String {
+    humantime::format_rfc3339_seconds(SystemTime::now().max(SystemTime::UNIX_EPOCH)).to_string()
+}
+
+/// A name that `taken` has not, for readers that take two things of one name for one.
+fn unique_name(name: &str, taken: &mut foldhash::HashSet<String>) -> String {
+    let numbered = (2..).map(|number| format!("{name} ({number})"));
+    let mut all = std::iter::once(name.to_owned()).chain(numbered);
+    all.find(|it| taken.insert(it.clone())).unwrap_or_default()
 }

@@ -12,7 +12,7 @@ use super::files;
 use super::input::Input;
 use super::status::Status;
 use super::terminal::{self, Report};
-use ifcxml::{Ids, ModelView, Result, RuleNames, Validation, WarningKind};
+use ifcxml::{Ids, Model, ModelView, Result, RuleNames, Validation, WarningKind};
 use reports::Reports;
 use specifications::Specifications;
 use std::io::{self, Write};
@@ -24,7 +24,7 @@ use std::path::{Path, PathBuf};
   ifcxml validate model.ifcxml
   ifcxml validate *.ifc --format json | jq -r .rule | sort | uniq -c
   ifcxml validate model.ifc --ids client.ids --report check.html --report check.bcf
-  ifcxml validate model.ifc --normative
+  ifcxml validate model.ifc --normative --baseline last-week.ifc
   ifcxml validate model.ifcxml --xsd --no-express
   ifcxml validate model.ifcxml --concepts --mvd handover.mvdxml")]
 pub struct Validate {
@@ -58,6 +58,12 @@ pub struct Validate {
     /// Also write the findings to this file: .html, .bcf, .xml (JUnit) or .csv; may be given more than once
     #[arg(long = "report", value_name = "OUT")]
     reports: Vec<PathBuf>,
+    /// Also write a CSV file with a row for each model: its verdict, its counts and what was checked
+    #[arg(long, value_name = "OUT")]
+    summary: Option<PathBuf>,
+    /// Check this earlier model too, and mark each finding new, remaining or mended; only new errors give status 1
+    #[arg(long, value_name = "OLD")]
+    baseline: Option<PathBuf>,
     /// Print every finding, and not just the first few of each rule
     #[arg(long)]
     all: bool,
@@ -78,12 +84,15 @@ const OTHER_MODELS: &str = "its other models were not checked; name each with --
 
 impl Validate {
     pub fn has_reports(&self) -> bool {
-        !self.reports.is_empty()
+        !self.reports.is_empty() || self.summary.is_some()
     }
 
     pub fn run(self) -> Result<Status> {
-        let inputs = [&self.files, &self.ids, &self.mvd].into_iter().flatten();
-        let Some(mut reports) = Reports::new(&self.reports, inputs) else {
+        let inputs = [&self.files, &self.ids, &self.mvd]
+            .into_iter()
+            .flatten()
+            .chain(&self.baseline);
+        let Some(mut reports) = Reports::new(&self.reports, self.summary.as_deref(), inputs) else {
             return Ok(Status::Failed);
         };
         let (views, specifications) = match self.open_demands() {
@@ -106,7 +115,31 @@ impl Validate {
             )?;
             return Ok(Status::Failed);
         }
-        let check = |path: &Path| self.check(path, &views, &specifications.files);
+        let check_alone = |path: &Path| self.check(path, &views, &specifications.files);
+        let baseline = match self.baseline.as_deref().map(check_alone).transpose() {
+            Ok(Some((_, checked))) if checked.has_other_models => {
+                let reason = "the baseline is an archive of several models; name one with --entry";
+                terminal::error(reason);
+                reports.save_unchecked(&self.files, reason, Vec::new())?;
+                return Ok(Status::Failed);
+            }
+            Ok(baseline) => baseline,
+            Err(error) => {
+                let reason = format!("the baseline could not be read: {error}");
+                reports.save_unchecked(&self.files, reason, Vec::new())?;
+                return Err(error);
+            }
+        };
+        let check = |path: &Path| {
+            let (model, mut checked) = check_alone(path)?;
+            if let Some((old, earlier)) = &baseline {
+                checked.validation =
+                    checked
+                        .validation
+                        .with_baseline(&model, &earlier.validation, old);
+            }
+            Ok(checked)
+        };
         let mut out = terminal::styled_output();
         let mut status = Status::Done;
         let mut unchecked = self.files.len();
@@ -176,10 +209,14 @@ impl Validate {
             .then(|| "The EXPRESS checks were left out.".into());
         let ignored = self.ignore.iter().zip(dropped);
         let ignored = ignored.map(|(rule, count)| print::ignored(rule, *count));
-        without_express.into_iter().chain(ignored).collect()
+        let baseline = self
+            .baseline
+            .iter()
+            .map(|it| format!("The baseline is {}.", it.display()));
+        baseline.chain(without_express).chain(ignored).collect()
     }
 
-    fn check(&self, path: &Path, views: &[ModelView], ids: &[Ids]) -> Result<Checked> {
+    fn check(&self, path: &Path, views: &[ModelView], ids: &[Ids]) -> Result<(Model, Checked)> {
         let (model, against_xsd) = if self.xsd {
             xsd::open_and_check(path, &self.input.options())?
         } else {
@@ -202,16 +239,19 @@ impl Validate {
         for ids in ids {
             validation = validation.merge(model.validate_ids(ids));
         }
-        let mut warnings = model.warnings().iter();
-        Ok(Checked {
+        let checked = Checked {
             dropped: self
                 .ignore
                 .iter()
                 .map(|rule| validation.ignore(rule))
                 .collect(),
             validation,
-            has_other_models: warnings.any(|warning| warning.kind() == WarningKind::OtherModels),
-        })
+            has_other_models: model
+                .warnings()
+                .iter()
+                .any(|it| it.kind() == WarningKind::OtherModels),
+        };
+        Ok((model, checked))
     }
 
     fn print(&self, out: &mut impl Write, path: &Path, checked: &Checked) -> io::Result<()> {
@@ -238,6 +278,9 @@ impl Validate {
         if self.no_express {
             write!(out, " (without the EXPRESS checks)")?;
         }
+        if self.baseline.is_some() {
+            print::changes(out, findings)?;
+        }
         writeln!(out)?;
         out.flush()
     }
@@ -254,7 +297,7 @@ fn status_of(path: &Path, outcome: &Result<Checked>) -> Status {
             terminal::error(format_args!("{}: {OTHER_MODELS}", terminal::shown(path)));
             Status::Failed
         }
-        Ok(checked) if checked.validation.is_valid() => Status::Done,
-        Ok(_) => Status::Negative,
+        Ok(checked) if checked.validation.has_new_errors() => Status::Negative,
+        Ok(_) => Status::Done,
     }
 }

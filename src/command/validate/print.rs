@@ -2,7 +2,8 @@
 
 use super::super::terminal::{self, ERROR, WARNING};
 use anstyle::Style;
-use ifcxml::{Finding, Severity, Tally};
+use ifcxml::{Finding, FindingStatus, Severity, Tally};
+use std::cmp::Reverse;
 use std::collections::HashMap;
 use std::io::{self, Write};
 
@@ -15,7 +16,7 @@ struct Line<'a> {
     finding: &'a Finding,
 }
 
-/// The findings rule by rule, errors first.
+/// The findings rule by rule, errors first. With a baseline, the new ones are last, where they are seen.
 pub fn by_rule(
     out: &mut impl Write,
     file: &str,
@@ -30,7 +31,12 @@ pub fn by_rule(
     // For each rule, how many findings it has and those that are shown.
     let mut groups = HashMap::<_, (usize, Vec<&Finding>), foldhash::fast::RandomState>::default();
     for finding in findings {
-        let key = (finding.severity, finding.kind, finding.rule.as_deref());
+        let key = (
+            Reverse(finding.status),
+            finding.severity,
+            finding.kind,
+            finding.rule.as_deref(),
+        );
         let (count, shown) = groups.entry(key).or_default();
         *count += 1;
         shown.extend((*count <= most).then_some(finding));
@@ -82,10 +88,14 @@ pub fn json(out: &mut impl Write, file: &str, findings: &[Finding]) -> io::Resul
 
 fn heading(out: &mut impl Write, first: &Finding, count: usize) -> io::Result<()> {
     let Finding { severity, kind, .. } = first;
-    let style = match severity {
-        Severity::Error => ERROR,
+    let style = match (first.status, severity) {
+        (Some(FindingStatus::Mended), _) => Style::new(),
+        (_, Severity::Error) => ERROR,
         _ => WARNING,
     };
+    if let Some(status) = first.status {
+        write!(out, "{status} ")?;
+    }
     write!(out, "{style}{severity}:{style:#} ")?;
     if let Some(rule) = &first.rule {
         write!(out, "{} ", terminal::shown(rule))?;
@@ -97,7 +107,8 @@ fn heading(out: &mut impl Write, first: &Finding, count: usize) -> io::Result<()
 }
 
 fn one(out: &mut impl Write, file: &str, finding: &Finding) -> io::Result<()> {
-    write!(out, "  {file}")?;
+    let is_mended = finding.status == Some(FindingStatus::Mended);
+    write!(out, "  {}", if is_mended { "baseline" } else { file })?;
     if let Some(line) = finding.line {
         write!(out, ":{line}")?;
     }
@@ -105,8 +116,8 @@ fn one(out: &mut impl Write, file: &str, finding: &Finding) -> io::Result<()> {
         write!(out, ":{column}")?;
     }
     write!(out, ": {}", terminal::shown(&finding.message))?;
-    if let Some(global_id) = &finding.global_id {
-        write!(out, " (GlobalId {})", terminal::shown(global_id))?;
+    if let Some(whereabouts) = finding.whereabouts() {
+        write!(out, " ({})", terminal::shown(&whereabouts))?;
     }
     writeln!(out)
 }
@@ -115,7 +126,7 @@ pub fn verdict(out: &mut impl Write, file: &str, findings: &[Finding]) -> io::Re
     let count = |severity| {
         findings
             .iter()
-            .filter(|finding| finding.severity == severity)
+            .filter(|it| it.severity == severity && it.status != Some(FindingStatus::Mended))
             .count()
     };
     let counted = |severity| match count(severity) {
@@ -129,4 +140,20 @@ pub fn verdict(out: &mut impl Write, file: &str, findings: &[Finding]) -> io::Re
     let errors = counted(Severity::Error);
     let warnings = counted(Severity::Warning);
     write!(out, "{file}: {verdict}, {errors}, {warnings}")
+}
+
+/// The end of the verdict's line, where there is a baseline.
+pub fn changes(out: &mut impl Write, findings: &[Finding]) -> io::Result<()> {
+    let [new, remaining, mended] = [
+        FindingStatus::New,
+        FindingStatus::Remaining,
+        FindingStatus::Mended,
+    ]
+    .map(|status| {
+        findings
+            .iter()
+            .filter(|it| it.status == Some(status))
+            .count()
+    });
+    write!(out, "; {new} new, {remaining} remaining, {mended} mended")
 }

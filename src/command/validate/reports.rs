@@ -1,4 +1,4 @@
-//! The files that `--report` names.
+//! The files that `--report` and `--summary` name.
 
 use super::super::{files, terminal};
 use ifcxml::{Report, ReportFormat, Result, Validation};
@@ -13,18 +13,27 @@ impl<'p> Reports<'p> {
     /// Prints why, if one of the paths will not do. That is best known before the checks have run.
     pub fn new(
         paths: &'p [PathBuf],
+        summary: Option<&'p Path>,
         inputs: impl Iterator<Item = &'p PathBuf> + Clone,
     ) -> Option<Self> {
         let mut targets = Vec::new();
-        for path in paths {
+        let by_extension = paths
+            .iter()
+            .map(|it| (it.as_path(), ReportFormat::from_path(it)));
+        for (path, format) in
+            by_extension.chain(summary.map(|it| (it, Some(ReportFormat::Summary))))
+        {
             let is_input = inputs.clone().any(|input| files::are_same(input, path));
-            let fault = match ReportFormat::from_path(path) {
+            let fault = match format {
                 None => "the extension names no kind of report; use .html, .bcf, .xml or .csv",
                 Some(_) if is_input => {
                     "the report would replace a file that is being checked; give it another name"
                 }
+                Some(ReportFormat::Summary) if paths.iter().any(|it| it == path) => {
+                    "--report and --summary name one file; give each its own"
+                }
                 Some(format) => {
-                    targets.push((path.as_path(), format));
+                    targets.push((path, format));
                     continue;
                 }
             };

@@ -1,160 +1,212 @@
-"use strict";
-// All text from the data goes in through `element`, as text. Nothing here may set `innerHTML`.
 
-const data = JSON.parse(document.getElementById("data").textContent);
-const byId = (id) => document.getElementById(id);
+// The list of findings, on the screen and on paper.
 
 // How many rows a group shows at first, and how many more for each click.
 const FIRST_ROWS = 25;
 const MORE_ROWS = 500;
 // Groups after these start closed, and get their rows when they are opened.
 const OPEN_GROUPS = 30;
+// This fills some 300 pages.
+const MOST_PRINTED = 5000;
+const FILTERS = { text: "filter", severity: "severity", status: "status" };
 
-function element(name, className, ...children) {
-  const made = document.createElement(name);
-  made.className = className;
-  made.append(...children);
+let view = viewFromAddress();
+let matches = [];
+
+async function copy(source) {
+  getSelection().selectAllChildren(source);
+  const isCopied = await navigator.clipboard?.writeText(source.textContent).then(() => true, () => false);
+  const advice = "It is selected; copy it with Ctrl+C.";
+  byId("copied").textContent = isCopied || document.execCommand("copy") ? `Copied ${source.textContent}` : advice;
+  clearTimeout(copy.timer);
+  copy.timer = setTimeout(() => (byId("copied").textContent = ""), 4000);
+}
+
+function globalIdButton(globalId) {
+  const made = button("global-id", globalId, copy);
+  made.title = "Copy this GlobalId";
   return made;
 }
 
-const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
-const sum = (items, number) => items.reduce((total, item) => total + number(item), 0);
-const badge = (className, text) => element("span", `badge ${className}`, text);
-const cell = (...children) => element("td", "", ...children);
-const numberCell = (number) => element("td", "number", number);
+const elementParts = (it) => [
+  it.name && element("strong", "", isolated(it.name)),
+  it.storey && element("span", "", "on ", isolated(it.storey)),
+  it.globalId && globalIdButton(it.globalId),
+].filter(Boolean);
 
-function fileVerdict(file) {
-  if (file.failure !== null) return badge("error", "not checked");
-  return file.errors > 0 ? badge("error", "invalid") : badge("good", "valid");
-}
-
-function showSummary() {
-  const errors = sum(data.files, (file) => file.errors);
-  const warnings = sum(data.files, (file) => file.warnings);
-  const isIncomplete = data.files.some((file) => file.failure !== null);
-  byId("verdict").textContent = errors > 0 ? "failed" : isIncomplete ? "incomplete" : "passed";
-  byId("verdict").classList.add(errors > 0 || isIncomplete ? "error" : "good");
-  byId("totals").textContent =
-    `${counted(errors, "error")} and ${counted(warnings, "warning")} in ${counted(data.files.length, "model")}`;
-  for (const file of data.files) {
-    const name = cell(file.name, element("div", "aside", file.failure ?? ""));
-    byId("files").append(
-      element("tr", "", name, cell(fileVerdict(file)), numberCell(file.errors), numberCell(file.warnings)),
-    );
-  }
-  for (const note of data.notes) byId("notes").append(element("li", "", note));
-  byId("footer").textContent = `Checked with ifcxml ${data.version}`;
-}
-
-// Every model was checked against the same specifications, so those in one place with one name are one.
-function specifications() {
-  const all = new Map();
-  for (const file of data.files) {
-    file.tallies.forEach((tally, place) => {
-      const key = `${place} ${tally.name}`;
-      const total = all.get(key) ?? { ...tally, applicable: 0, passed: 0, failed: 0 };
-      for (const field of ["applicable", "passed", "failed"]) total[field] += tally[field];
-      total.is_met &&= tally.is_met;
-      all.set(key, total);
-    });
-  }
-  return [...all.values()];
-}
-
-function passRate(tally) {
-  if (tally.applicable === 0) return element("td", "aside", tally.is_prohibition ? "none found" : "applies to nothing");
-  // Rounded down, so that 100% means all.
-  const percent = Math.floor((100 * tally.passed) / tally.applicable);
-  const passed = element("span", "");
-  passed.style.width = `${percent}%`;
-  return element("td", "rate", element("span", "bar", passed), `${percent}%`);
-}
-
-function linkToFindings(name) {
-  const link = element("a", "", name);
-  link.href = "#findings";
-  link.addEventListener("click", () => {
-    byId("filter").value = name;
-    showFindings();
+// Its rows are made only when they are asked for, and it stays where it is, so that it keeps the focus.
+function sharersButton(row) {
+  const label = `and ${counted(row.elementCount - 1, "more element")}`;
+  if (!row.sharers) return element("span", "aside", label);
+  const list = element("div", "");
+  const made = button("sharers", label, () => {
+    const shown = list.childElementCount + 1;
+    const next = row.sharers.slice(shown, shown + MORE_ROWS);
+    if (next.length === 0) list.replaceChildren();
+    list.append(...next.map((it) => element("div", "whereabouts", ...elementParts(it))));
+    made.closest(".finding").append(list);
+    const left = row.sharers.length - 1 - list.childElementCount;
+    made.textContent = left === 0 ? "hide the other elements" : `and ${counted(left, "more element")}`;
   });
-  return link;
+  return made;
 }
 
-function showSpecifications() {
-  const tallies = specifications();
-  byId("specifications").hidden = tallies.length === 0;
-  byId("met").textContent = `${tallies.filter((tally) => tally.is_met).length} of ${tallies.length} met`;
-  for (const tally of tallies) {
-    const isIdle = tally.applicable === 0 && !tally.is_prohibition;
-    const verdict = !tally.is_met ? badge("error", "failed") : isIdle ? badge("warning", "unused") : badge("good", "passed");
-    const name = cell(tally.is_met ? tally.name : linkToFindings(tally.name), element("div", "aside", tally.description ?? ""));
-    const numbers = [tally.applicable, tally.passed, tally.failed].map(numberCell);
-    byId("tallies").append(element("tr", "", name, cell(verdict), ...numbers, passRate(tally)));
-  }
-}
-
-function findingRow([file, line, globalId, message, name]) {
-  const place = [data.files.length > 1 ? data.files[file].name : null, line && `line ${line}`];
+function findingRow(row) {
+  const whereabouts = [
+    ...(row.element ? elementParts(row.element) : []),
+    row.elementCount > 1 && sharersButton(row),
+    row.name && element("span", "aside", isolated(row.name)),
+    row.globalId && element("span", "aside", row.element && "its own: ", globalIdButton(row.globalId)),
+    placeOf(row) && element("span", "place", isolated(placeOf(row))),
+  ];
   return element(
-    "tr",
+    "div",
     "finding",
-    element("td", "message", message, ...(name ? [element("div", "aside", name)] : [])),
-    element("td", "global-id", globalId ?? ""),
-    element("td", "place", place.filter(Boolean).join(", ")),
+    element("div", "message", ...withQuotesIsolated(row.message)),
+    element("div", "whereabouts", row.status && badge(row.status, row.status), ...whereabouts.filter(Boolean)),
   );
 }
 
-function groupElement(group, rows, isOpen) {
-  const body = element("tbody", "");
-  const more = element("button", "");
+function heading(group, rows) {
+  const present = sum(rows, isPresent);
+  const fresh = sum(rows, (row) => row.status === "new");
+  const badges = [
+    present > 0 && badge(`count ${group.severity}`, counted(present, group.severity)),
+    fresh > 0 && badge("new", `${fresh} new`),
+    present < rows.length && badge("mended", `${rows.length - present} mended`),
+  ].filter(Boolean);
+  const number = data.specifications[group.specification]?.number;
+  const code = group.title === group.code ? (number ? `specification ${number}` : group.kind) : group.code;
+  const title = [element("strong", "", isolated(group.title)), " ", element("small", "", code)];
+  return element("summary", "", ...badges.flatMap((it) => [it, " "]), ...title);
+}
+
+function groupElement(group, rows, isOpen, firstCount) {
+  const body = element("div", "rows");
   const showRows = (count) => {
-    const shown = body.childElementCount;
-    body.append(...rows.slice(shown, shown + count).map(findingRow));
+    const added = rows.slice(body.childElementCount, body.childElementCount + count).map(findingRow);
+    body.append(...added);
     const left = rows.length - body.childElementCount;
     more.hidden = left === 0;
     more.textContent = `Show ${Math.min(left, MORE_ROWS)} more of ${left}`;
+    return added;
   };
-  more.addEventListener("click", () => showRows(MORE_ROWS));
-  const count = badge(group.severity, counted(rows.length, group.severity));
-  const summary = element("summary", "", count, " ", element("strong", "", group.title), " ", element("small", "", group.kind));
-  const details = element("details", "", summary, element("table", "", body), more);
-  const fill = () => details.open && body.childElementCount === 0 && showRows(FIRST_ROWS);
+  // The button moves far down or goes, so the focus goes to the first of the new rows.
+  const more = button("more", "", () => {
+    const [first] = showRows(MORE_ROWS);
+    first.tabIndex = -1;
+    first.focus();
+  });
+  const details = element("details", "", heading(group, rows), body, more);
+  details.dataset.rule = group.code;
+  const fill = () => details.open && body.childElementCount === 0 && showRows(firstCount);
   details.addEventListener("toggle", fill);
   details.open = isOpen;
   fill();
   return details;
 }
 
-// The rows that have every word somewhere, their group's title included.
-function matching(group, words) {
-  const title = `${group.title} ${group.kind}`.toLowerCase();
-  const missing = words.filter((word) => !title.includes(word));
-  if (missing.length === 0) return group.rows;
-  group.texts ??= group.rows.map(([file, , globalId, message, name]) =>
-    `${data.files[file].name} ${globalId ?? ""} ${message} ${name ?? ""}`.toLowerCase(),
-  );
-  return group.rows.filter((_, at) => missing.every((word) => group.texts[at].includes(word)));
-}
-
-function showFindings() {
-  const typed = byId("filter").value.trim().toLowerCase();
-  const words = typed.split(/\s+/).filter(Boolean);
-  const severity = byId("severity").value;
-  // The whole name of a rule means that rule alone.
-  const named = data.groups.filter((group) => group.title.toLowerCase() === typed);
-  const groups = (named.length > 0 ? named : data.groups)
-    .filter((group) => severity === "" || group.severity === severity)
-    .map((group) => [group, matching(group, words)])
-    .filter(([, rows]) => rows.length > 0);
+// `layout` has, for each group, whether it is open and how many rows it shows.
+function showFindings(layout = []) {
+  matches = matching(view);
+  const made = matches.map(([group, rows], at) => {
+    const [isOpen, count] = layout[at] ?? [at < OPEN_GROUPS, 0];
+    return groupElement(group, rows, isOpen, Math.max(count, FIRST_ROWS));
+  });
   byId("groups").replaceChildren();
-  groups.forEach(([group, rows], at) => byId("groups").append(groupElement(group, rows, at < OPEN_GROUPS)));
-  const total = counted(sum(data.groups, (group) => group.rows.length), "finding");
-  const isFiltered = typed !== "" || severity !== "";
-  byId("shown").textContent = isFiltered ? `${sum(groups, ([, rows]) => rows.length)} of ${total}` : total;
+  made.forEach((it) => byId("groups").append(it));
+  const total = counted(sum(groups, (group) => group.rows.length), "finding");
+  const filters = viewInWords(view);
+  const shown = `${sum(matches, ([, rows]) => rows.length)} of ${total}. Filter: ${filters.join("; ")}.`;
+  byId("shown").replaceChildren(...withQuotesIsolated(filters.length > 0 ? shown : total));
+  byId("show-all").hidden = filters.length === 0;
 }
 
-showSummary();
-showSpecifications();
-showFindings();
-byId("filter").addEventListener("input", showFindings);
-byId("severity").addEventListener("change", showFindings);
+function showView(layout) {
+  view = viewFromAddress();
+  for (const [field, id] of Object.entries(FILTERS)) byId(id).value = view[field];
+  showFindings(layout);
+}
+
+// A link sets the whole view, whatever the filters were.
+function follow(event) {
+  if (event.ctrlKey || event.metaKey || event.shiftKey) return;
+  event.preventDefault();
+  const link = event.currentTarget;
+  const layout = [...byId("groups").children].map((it) => [it.open, it.querySelector(".rows").childElementCount]);
+  history.replaceState({ layout, link: [...document.links].indexOf(link) }, "");
+  history.pushState(null, "", link.href);
+  showView();
+  byId("findings-title").focus({ preventScroll: true });
+  byId("findings").scrollIntoView();
+}
+
+function linkTo(fields, ...children) {
+  const link = element("a", "", ...children);
+  link.href = addressOf(fields);
+  link.addEventListener("click", follow);
+  return link;
+}
+
+// The most rows that any group may print, so that a large one does not crowd out the others.
+function shareOfPrint() {
+  const sizes = matches.map(([, rows]) => rows.length).sort((a, b) => a - b);
+  let left = MOST_PRINTED;
+  for (const [at, size] of sizes.entries()) {
+    const share = Math.floor(left / (sizes.length - at));
+    if (size > share) return Math.max(share, 1);
+    left -= size;
+  }
+  return Infinity;
+}
+
+// What the screen had before printing began.
+let onScreen = null;
+
+function beforePrint() {
+  if (onScreen) return;
+  onScreen = { groups: [...byId("groups").children], focus: document.activeElement };
+  const share = shareOfPrint();
+  byId("groups").replaceChildren();
+  for (const [group, rows] of matches) {
+    const details = groupElement(group, rows, true, share);
+    if (rows.length > share) details.append(element("p", "left-out", `${rows.length - share} more of this rule are not printed.`));
+    byId("groups").append(details);
+  }
+  const all = sum(matches, ([, rows]) => rows.length);
+  const printed = sum(matches, ([, rows]) => Math.min(rows.length, share));
+  byId("print-note").textContent =
+    printed === all
+      ? `All ${all} of these are printed.`
+      : `${printed} of these ${all} are printed, and ${all - printed} are left out, as a printout has at most ` +
+        `${MOST_PRINTED}. Set a filter to print the others, or use a report in CSV.`;
+}
+
+function afterPrint() {
+  if (!onScreen) return;
+  byId("groups").replaceChildren();
+  onScreen.groups.forEach((it) => byId("groups").append(it));
+  onScreen.focus?.focus({ preventScroll: true });
+  onScreen = null;
+}
+
+for (const [field, id] of Object.entries(FILTERS)) {
+  byId(id).addEventListener("input", () => {
+    view[field] = byId(id).value;
+    showFindings();
+    history.replaceState(null, "", addressOf(view));
+  });
+}
+for (const [id, isOpen] of [["collapse", false], ["expand", true]]) {
+  byId(id).addEventListener("click", () => [...byId("groups").children].forEach((it) => (it.open = isOpen)));
+}
+byId("show-all").addEventListener("click", follow);
+byId("status").hidden = !hasBaseline;
+addEventListener("popstate", ({ state }) => {
+  showView(state?.layout);
+  document.links[state?.link]?.focus({ preventScroll: true });
+});
+addEventListener("beforeprint", beforePrint);
+addEventListener("afterprint", afterPrint);
+matchMedia("print").addEventListener("change", (it) => (it.matches ? beforePrint() : afterPrint()));
+showView();
