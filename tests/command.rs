@@ -890,3 +890,51 @@ fn clean_prints_what_it_did_and_convert_changes_the_unit() {
     );
     assert!(said.contains("1 IfcRelConnectsPorts"), "{said}");
 }
+
+#[test]
+fn with_a_baseline_only_a_new_error_fails() {
+    let directory = files();
+    let (out, _) = run(
+        &directory,
+        "validate invalid.ifcxml --baseline room.ifcxml",
+        1,
+    );
+    assert!(
+        out.contains("new error: IfcEngine.") && out.ends_with("1 new, 0 remaining, 0 mended\n"),
+        "{out}"
+    );
+    let reports = "--report r.xml --report r.csv --summary s.csv";
+    run(
+        &directory,
+        &format!("validate invalid.ifcxml --baseline invalid.ifcxml {reports}"),
+        0,
+    );
+    assert!(read(&directory, "r.xml").contains(r#"failures="0""#));
+    assert!(read(&directory, "r.csv").ends_with(",remaining\n"));
+    assert!(read(&directory, "s.csv").contains("invalid.ifcxml,invalid,1,0,0,1,0,"));
+    let (out, _) = run(
+        &directory,
+        "validate room.ifcxml --baseline invalid.ifcxml --format json",
+        0,
+    );
+    assert_eq!(json_lines(&out)[0]["status"], "mended");
+    let (out, _) = run(&directory, "validate invalid.ifcxml --format json", 1);
+    assert!(json_lines(&out)[0].get("status").is_none());
+}
+
+#[test]
+fn a_baseline_that_cannot_be_read_checks_nothing_and_is_never_overwritten() {
+    let directory = files();
+    run(
+        &directory,
+        "validate room.ifcxml --baseline cut.ifcxml --summary s.csv",
+        2,
+    );
+    assert!(read(&directory, "s.csv").contains("the baseline could not be read"));
+    run(
+        &directory,
+        "validate room.ifcxml --baseline cabin.ifc --summary cabin.ifc",
+        2,
+    );
+    assert!(read(&directory, "cabin.ifc").starts_with("ISO"));
+}

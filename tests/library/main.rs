@@ -4,6 +4,8 @@ mod support;
 
 mod archives;
 mod associating;
+#[cfg(feature = "ids")]
+mod baseline;
 mod binary_formats;
 mod changing_entities;
 mod cleaning;
@@ -17,6 +19,7 @@ mod edit_properties;
 mod edit_sequences;
 mod extracting;
 mod files;
+mod finding_elements;
 mod fragments;
 mod fuzz_finds;
 mod georeferencing;

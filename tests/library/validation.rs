@@ -152,6 +152,8 @@ fn a_finding_says_where_and_with_which_values() {
         "severity": "error", "kind": "entity_rule", "rule": "IfcEngine.CorrectTypeAssigned", "entity": "IfcEngine", "id": "i42",
         "global_id": GUID, "name": "Genset 1", "line": 3,
         "message": r#"IfcEngine i42 "Genset 1": its type object must be an IfcEngineType; here its type object is IfcPumpType i7 "P"."#,
+        "element_global_id": GUID, "element_name": "Genset 1", "storey": null, "element_count": 1,
+        "requirement": null, "expected": null, "actual": null,
     }]);
     assert_eq!(
         serde_json::to_value(model.validate().findings()).unwrap(),
