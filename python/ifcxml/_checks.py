@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Iterator
 from functools import cached_property
+from itertools import starmap
 from typing import Any, NamedTuple
 
 from . import _errors, _native
@@ -14,12 +15,7 @@ from ._sources import Input, Path, Source, printable
 _SLICE = 10_000
 
 
-class Finding(NamedTuple):
-    """One thing that is wrong, with the fields of `ifcxml validate --format json`.
-
-    `severity` is "error" or "warning". `Model.by_id` takes its `id`.
-    """
-
+class _Items(NamedTuple):
     severity: str
     kind: str
     rule: str | None
@@ -31,9 +27,50 @@ class Finding(NamedTuple):
     column: int | None
     message: str
 
+
+MORE_FIELDS = (
+    "element_global_id",
+    "element_name",
+    "storey",
+    "requirement",
+    "expected",
+    "actual",
+    "element_count",
+    "status",
+)
+
+
+class Finding(_Items):
+    """One thing that is wrong, with the fields of `ifcxml validate --format json`.
+
+    `severity` is "error" or "warning". `Model.by_id` takes its `id`. As a tuple it has the ten fields
+    up to `message`. The others are attributes, and `_asdict` has them all.
+    """
+
+    element_global_id: str | None = None
+    element_name: str | None = None
+    storey: str | None = None
+    requirement: str | None = None
+    expected: str | None = None
+    actual: str | None = None
+    element_count: int = 0
+    status: str | None = None
+
+    def _asdict(self) -> dict[str, Any]:
+        more = {name: getattr(self, name) for name in MORE_FIELDS}
+        if self.status is None:
+            del more["status"]
+        return super()._asdict() | more
+
     def __str__(self) -> str:
         line = f"line {self.line}: " if self.line else ""
         return f"{self.severity}: {line}{self.message} [{self.rule or self.kind}]"
+
+
+def _finding(items: tuple[Any, ...], more: tuple[Any, ...]) -> Finding:
+    finding = Finding(*items)
+    vars(finding).update(zip(MORE_FIELDS, more, strict=True))
+    return finding
 
 
 class Tally(NamedTuple):
@@ -59,7 +96,7 @@ class Ids:
         given = Input(source)
         self._bytes = given.read()
         try:
-            self._specifications = _native.Specifications(self._bytes)
+            self._specifications = _native.Specifications(self._bytes, given.name and printable(given.name))
         except _errors.Error as error:
             _errors.name_the_file(error, given.name)
             raise
@@ -73,14 +110,14 @@ class Ids:
     @property
     def faults(self) -> list[Finding]:
         """What is wrong with the IDS itself, each with its line there."""
-        return [Finding(*fields) for fields in self._specifications.faults()]
+        return [_finding(*fields) for fields in self._specifications.faults()]
 
     def __getstate__(self) -> bytes:
         return self._bytes
 
     def __setstate__(self, state: bytes) -> None:
         self._bytes = state
-        self._specifications = _native.Specifications(state)
+        self._specifications = _native.Specifications(state, None)
 
     def __repr__(self) -> str:
         return f"<ifcxml.Ids {self.title!r}>"
@@ -101,6 +138,11 @@ class Validation:
         """Whether there is no error. There may be warnings."""
         return self._found.counts()[0] == 0
 
+    @property
+    def has_new_errors(self) -> bool:
+        """Whether there is an error that the baseline has not. With no baseline, every error is new."""
+        return self._found.has_new_errors()
+
     @cached_property
     def findings(self) -> list[Finding]:
         """Every error and warning."""
@@ -111,21 +153,26 @@ class Validation:
         """One for each specification of an IDS that was checked."""
         import json
 
-        return [Tally(**fields) for fields in json.loads(self._found.tallies())]
+        tallies = json.loads(self._found.tallies())
+        return [Tally._make(it[name] for name in Tally._fields) for it in tallies]
 
     @property
     def notes(self) -> list[str]:
         """Sentences on what was not checked, and so cannot count as passed."""
         return self._found.notes() + self._notes
 
-    def save(self, path: Path) -> None:
-        """Writes a report in the format of its extension: .html, .bcf, .xml (JUnit) or .csv."""
+    def save(self, path: Path, *, summary: bool = False) -> None:
+        """Writes a report in the format of its extension: .html, .bcf, .xml (JUnit) or .csv.
+
+        With `summary`, it writes CSV with one row for the model: its verdict, counts and checks.
+        """
         dropped = [f"Ignored {rule}, with {count} of its findings." for rule, count in self.ignored.items()]
-        _native.save_report(os.fsdecode(path), printable(self._file), self._found, self._notes + dropped)
+        notes = self._notes + dropped
+        _native.save_report(os.fsdecode(path), printable(self._file), self._found, notes, summary)
 
     def __iter__(self) -> Iterator[Finding]:
         for start in range(0, sum(self._found.counts()), _SLICE):
-            yield from map(Finding._make, self._found.slice(start, _SLICE))
+            yield from starmap(_finding, self._found.slice(start, _SLICE))
 
     def __bool__(self) -> bool:
         # Some would expect "is valid" and some "has findings", and the two are opposites.
@@ -135,7 +182,7 @@ class Validation:
         return _restore, (self._found.to_json(), self._file, self._notes, self.ignored)
 
     def __repr__(self) -> str:
-        errors, warnings = self._found.counts()
+        errors, warnings, _ = self._found.counts()
         return (
             f"<ifcxml.Validation: {'invalid' if errors else 'valid'}, errors={errors}, warnings={warnings}>"
         )

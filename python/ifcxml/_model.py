@@ -443,41 +443,51 @@ class Model:
         ids: Ids | Source | Iterable[Ids | Source] | None = None,
         mvd: Source | Iterable[Source] | None = None,
         ignore: str | Iterable[str] | None = None,
+        baseline: Model | Source | None = None,
     ) -> Validation:
         """Runs the EXPRESS checks and any others that are asked for, as `ifcxml validate` does.
 
         `xsd` checks the ifcXML that was read. For another format, or once the model has been edited,
         it checks the ifcXML that `save` would write. `ignore` names rules or kinds to drop, and a
-        name that no rule has gets a warning.
+        name that no rule has gets a warning. `baseline` is an earlier model, which gets the same checks.
+        Then each finding has a `status`: "new", "remaining" or "mended".
         """
         specifications = [it if isinstance(it, Ids) else Ids(it) for it in several(ids)]
-        if self.is_partial and (express or xsd or normative or specifications or mvd is not None):
-            raise _errors.partial("run any check but concepts")
-        parts = [self._check_xsd()] if xsd else []
-        parts.append(self._store.check("express" if express else "reading"))
-        if concepts:
-            parts.append(self._store.check("concepts"))
-        if normative:
-            parts.append(self._store.check("normative"))
         views = [_native.Mvd(Input(view).content) for view in several(mvd)]
-        parts += [self._store.check_view(view) for view in views]
-        parts += [self._store.check_ids(it._specifications) for it in specifications]
-        found = parts[0]
-        for part in parts[1:]:
-            found.absorb(part)
-        ignored = {rule: found.ignore(rule) for rule in dict.fromkeys(several(ignore))}
+        rules = dict.fromkeys(several(ignore))
+
+        def check(model: Model) -> tuple[_native.Findings, dict[str, int]]:
+            if model.is_partial and (express or xsd or normative or specifications or mvd is not None):
+                raise _errors.partial("run any check but concepts")
+            parts = [model._check_xsd()] if xsd else []
+            parts.append(model._store.check("express" if express else "reading"))
+            if concepts:
+                parts.append(model._store.check("concepts"))
+            if normative:
+                parts.append(model._store.check("normative"))
+            parts += [model._store.check_view(view) for view in views]
+            parts += [model._store.check_ids(it._specifications) for it in specifications]
+            for part in parts[1:]:
+                parts[0].absorb(part)
+            return parts[0], {rule: parts[0].ignore(rule) for rule in rules}
+
+        found, ignored = check(self)
         if unused := [rule for rule, count in ignored.items() if not count]:
             misnamed = _native.misnamed_rules(unused, [it._specifications for it in specifications], views)
             _errors.emit(
                 _errors.warning(f"ignore: {text}", "unknown_rule", 1, None, None) for text in misnamed
             )
         notes = [] if express else ["The EXPRESS checks were left out."]
+        if baseline is not None:
+            old = baseline if isinstance(baseline, Model) else open(baseline)
+            found = self._store.with_baseline(found, check(old)[0], old._store)
+            notes.insert(0, f"The baseline is {printable(old.path or 'an earlier model')}.")
         return Validation(found, self.path or "model", notes, ignored)
 
     def _check_xsd(self) -> _native.Findings:
         if (source := self._source) and self.source_format == "xml":
             if source[0].is_unchanged():
-                return _native.check_text(source[0].content, source[1])
+                return self._store.with_elements(_native.check_text(source[0].content, source[1]))
             text = "the file has changed since it was read, so the XSD checks what save would write"
             _errors.emit([_errors.warning(text, "xsd", 1, None, self.path)])
         return self._store.check("xsd")

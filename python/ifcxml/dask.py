@@ -12,6 +12,7 @@ import sys
 import warnings
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
+from operator import attrgetter
 from typing import Any, Literal
 
 try:
@@ -25,17 +26,20 @@ except ImportError as missing:
     raise ImportError(f'ifcxml.dask needs more packages: pip install "ifcxml[dask]" ({missing})') from missing
 
 from . import _errors
-from ._checks import Finding, Ids
+from ._checks import MORE_FIELDS, Finding, Ids
 from ._model import Model
+from ._model import open as open_model
 from ._selection import Choosing, choosing
 from ._sources import Input, Path, Reading, Source, printable, several
 
 __all__ = ["read_table", "validate"]
 
-_FINDINGS = pyarrow.schema(
-    (name, pyarrow.int64() if name in ("line", "column") else pyarrow.string())
-    for name in ("file", *Finding._fields)
+_NUMBERS = ("line", "column", "element_count")
+_COMPARED_FINDINGS = pyarrow.schema(
+    (name, pyarrow.int64() if name in _NUMBERS else pyarrow.string())
+    for name in ("file", *Finding._fields, *MORE_FIELDS)
 )
+_FINDINGS = pyarrow.schema(field for field in _COMPARED_FINDINGS if field.name != "status")
 _DTYPES = {pyarrow.string(): pandas.StringDtype("pyarrow"), pyarrow.int64(): pandas.Int64Dtype()}
 
 
@@ -77,6 +81,7 @@ def validate(
     ids: Ids | Source | Iterable[Ids | Source] | None = None,
     mvd: Source | Iterable[Source] | None = None,
     ignore: str | Iterable[str] | None = None,
+    baseline: Model | Source | None = None,
     errors: Literal["warn", "raise"] = "warn",
     partition_size: int | str = "64MiB",
     storage_options: Mapping[str, Any] | None = None,
@@ -85,7 +90,7 @@ def validate(
     """A row for each finding of `Model.validate` in all the files: `file`, and the fields of `Finding`.
 
     A file that cannot be read has one error of the kind "not_checked", or with `errors="raise"` stops
-    the computation. `ids` and `mvd` are read here, so the workers need not reach them.
+    the computation. `ids`, `mvd` and `baseline` are read here, so the workers need not reach them.
     """
     checks = {
         "express": express,
@@ -96,10 +101,15 @@ def validate(
         "mvd": [Input(view).read() for view in several(mvd)],
         "ignore": several(ignore),
     }
-    rows = partial(_finding_rows, checks)
     # A faulty view is refused now, and not taken for a fault of every file.
-    rows(Model())
-    job = _Job(_FINDINGS, rows, _not_checked, errors, open_options)
+    _finding_rows(_FINDINGS, checks, Model())
+    schema = _FINDINGS
+    if baseline is not None:
+        schema = _COMPARED_FINDINGS
+        checks["baseline"] = baseline if isinstance(baseline, Model) else open_model(baseline)
+    job = _Job(
+        schema, partial(_finding_rows, schema, checks), partial(_not_checked, schema), errors, open_options
+    )
     return job.over(paths, "ifcxml-validate", partition_size, storage_options)
 
 
@@ -171,17 +181,18 @@ def _table_rows(
     return pyarrow.table(rows)
 
 
-def _finding_rows(checks: dict[str, Any], model: Model) -> pyarrow.Table:
+def _finding_rows(schema: pyarrow.Schema, checks: dict[str, Any], model: Model) -> pyarrow.Table:
     file = printable(model.path or "")
-    rows = [(file, *finding) for finding in model.validate(**checks)]
+    fields = attrgetter(*schema.names[1:])
+    rows = [(file, *fields(finding)) for finding in model.validate(**checks)]
     # The command, too, does not call an archive valid for one of its models.
     others = (it for it in model.warnings if it.kind == "other_models")
-    tables = [_not_checked(file, it) for it in others]
-    columns = zip(*rows, strict=True) if rows else [()] * len(_FINDINGS)
-    return pyarrow.concat_tables([pyarrow.table(list(map(list, columns)), schema=_FINDINGS), *tables])
+    tables = [_not_checked(schema, file, it) for it in others]
+    columns = zip(*rows, strict=True) if rows else [()] * len(schema)
+    return pyarrow.concat_tables([pyarrow.table(list(map(list, columns)), schema=schema), *tables])
 
 
-def _not_checked(file: str, error: Exception) -> pyarrow.Table:
+def _not_checked(schema: pyarrow.Schema, file: str, error: Exception) -> pyarrow.Table:
     place = {name: getattr(error, name, None) for name in ("line", "column")}
     row = {
         "file": printable(file),
@@ -189,7 +200,7 @@ def _not_checked(file: str, error: Exception) -> pyarrow.Table:
         "kind": "not_checked",
         "message": printable(str(error)),
     }
-    return pyarrow.Table.from_pylist([row | place], schema=_FINDINGS)
+    return pyarrow.Table.from_pylist([row | place], schema=schema)
 
 
 def _warn_of(file: str, error: Exception) -> None:

@@ -4,27 +4,43 @@ use crate::errors::OrRaise;
 use crate::long;
 use crate::options::{Reading, Source};
 use crate::store::{from_json, to_json};
-use ifcxml::{Finding, Ids, ModelView, Report, ReportFormat, RuleNames, Severity, Validation};
+use ifcxml::{
+    Finding, FindingStatus, Ids, ModelView, Report, ReportFormat, RuleNames, Severity, Validation,
+};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use std::path::PathBuf;
 
-/// The fields of the Python class `Finding`, in order.
+type Text<'f> = Option<&'f str>;
+
+/// The items of the Python class `Finding`, in order, and then its other attributes.
 type PlainFinding<'f> = (
-    String,
-    &'static str,
-    Option<&'f str>,
-    Option<&'static str>,
-    Option<&'f str>,
-    Option<&'f str>,
-    Option<&'f str>,
-    Option<u32>,
-    Option<u32>,
-    &'f str,
+    (
+        String,
+        &'static str,
+        Text<'f>,
+        Option<&'static str>,
+        Text<'f>,
+        Text<'f>,
+        Text<'f>,
+        Option<u32>,
+        Option<u32>,
+        &'f str,
+    ),
+    (
+        Text<'f>,
+        Text<'f>,
+        Text<'f>,
+        Text<'f>,
+        Text<'f>,
+        Text<'f>,
+        usize,
+        Option<&'static str>,
+    ),
 );
 
 fn plain(finding: &Finding) -> PlainFinding<'_> {
-    (
+    let items = (
         finding.severity.to_string(),
         finding.kind.into(),
         finding.rule.as_deref(),
@@ -34,8 +50,19 @@ fn plain(finding: &Finding) -> PlainFinding<'_> {
         finding.name.as_deref(),
         finding.line,
         finding.column,
-        &finding.message,
-    )
+        &*finding.message,
+    );
+    let others = (
+        finding.element_global_id.as_deref(),
+        finding.element_name.as_deref(),
+        finding.storey.as_deref(),
+        finding.requirement.as_deref(),
+        finding.expected.as_deref(),
+        finding.actual.as_deref(),
+        finding.element_count,
+        finding.status.map(Into::into),
+    );
+    (items, others)
 }
 
 #[pyclass(module = "ifcxml._native")]
@@ -61,14 +88,22 @@ impl Findings {
         self.0.ignore(rule)
     }
 
-    /// Of errors, and of warnings.
-    fn counts(&self) -> (usize, usize) {
+    /// Of errors, of warnings, and of findings that have been mended.
+    fn counts(&self) -> (usize, usize, usize) {
         let all = self.0.findings();
-        let errors = all
-            .iter()
+        let present = || {
+            all.iter()
+                .filter(|it| it.status != Some(FindingStatus::Mended))
+        };
+        let errors = present()
             .filter(|it| it.severity == Severity::Error)
             .count();
-        (errors, all.len() - errors)
+        let count = present().count();
+        (errors, count - errors, all.len() - count)
+    }
+
+    fn has_new_errors(&self) -> bool {
+        self.0.has_new_errors()
     }
 
     fn slice(&self, start: usize, count: usize) -> Vec<PlainFinding<'_>> {
@@ -96,10 +131,12 @@ pub struct Specifications(pub Ids);
 #[pymethods]
 impl Specifications {
     #[new]
-    fn new(py: Python<'_>, bytes: &[u8]) -> PyResult<Self> {
-        long::run(py, || Ids::from_bytes(bytes))?
-            .or_raise()
-            .map(Self)
+    fn new(py: Python<'_>, bytes: &[u8], file: Option<&str>) -> PyResult<Self> {
+        let ids = long::run(py, || Ids::from_bytes(bytes))?.or_raise()?;
+        Ok(Self(match file {
+            Some(file) => ids.with_file_name(file),
+            None => ids,
+        }))
     }
 
     fn title(&self) -> Option<&str> {
@@ -144,8 +181,10 @@ pub fn save_report(
     file: &str,
     findings: &Findings,
     notes: Vec<String>,
+    is_summary: bool,
 ) -> PyResult<()> {
-    let Some(format) = ReportFormat::from_path(&path) else {
+    let summary = is_summary.then_some(ReportFormat::Summary);
+    let Some(format) = summary.or(ReportFormat::from_path(&path)) else {
         let advice = "the extension names no kind of report; use .html, .bcf, .xml or .csv";
         return Err(PyValueError::new_err(format!(
             "{}: {advice}",

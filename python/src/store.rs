@@ -287,6 +287,25 @@ impl Store {
         self.run(py, check).map(Findings)
     }
 
+    /// Leaves `found` empty, as does `with_baseline`.
+    fn with_elements(&self, py: Python<'_>, found: &mut Findings) -> PyResult<Findings> {
+        let found = std::mem::take(&mut found.0);
+        self.run(py, |model| Ok(Findings(found.with_elements(model))))
+    }
+
+    fn with_baseline(
+        &self,
+        py: Python<'_>,
+        found: &mut Findings,
+        earlier: &Findings,
+        old: &Self,
+    ) -> PyResult<Findings> {
+        let (found, old) = (std::mem::take(&mut found.0), old.snapshot(py));
+        self.run(py, |model| {
+            Ok(Findings(found.with_baseline(model, &earlier.0, &old)))
+        })
+    }
+
     fn check_ids(&self, py: Python<'_>, ids: &Specifications) -> PyResult<Findings> {
         self.run(py, |model| Ok(Findings(model.validate_ids(&ids.0))))
     }

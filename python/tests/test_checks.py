@@ -78,3 +78,24 @@ def test_a_name_to_ignore_that_no_rule_has_gets_a_warning(cabin):
     with pytest.warns(ifcxml.IfcWarning, match="perhaps No proxies is meant") as caught:
         cabin.validate(ids=IDS, ignore=["No proxys", "No proxies", "SPS007"])
     assert len(caught) == 1
+
+
+def test_a_finding_names_its_element_and_is_still_a_tuple_of_ten(cabin):
+    finding = next(it for it in cabin.validate(ids=IDS) if it.requirement == "OverallWidth")
+    door = cabin.by_id(finding.id)
+    assert (finding.element_global_id, finding.storey) == (door.global_id, door.storey.name)
+    assert finding.expected.startswith("at least") and float(finding.actual) > 0
+    assert len(finding) == 10 and finding[-1] == finding.message
+    assert pickle.loads(pickle.dumps(finding))._asdict() == finding._asdict()
+
+
+def test_a_baseline_marks_each_finding(cabin, tmp_path):
+    same = cabin.validate(ids=iter([IDS]), baseline=CABIN)
+    assert {it.status for it in same} == {"remaining"} and not same.has_new_errors and not same.is_valid
+    old = ifcxml.open(CABIN)
+    cabin.create_entity("IfcSlab", PredefinedType="USERDEFINED")
+    assert [it.status for it in cabin.validate(baseline=old)] == ["new"]
+    mended = old.validate(baseline=cabin)
+    assert [it.status for it in mended] == ["mended"] and mended.is_valid
+    mended.save(tmp_path / "models.csv", summary=True)
+    assert ",valid,0,0,0,0,1," in (tmp_path / "models.csv").read_text()

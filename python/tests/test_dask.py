@@ -162,3 +162,11 @@ def test_a_table_passes_over_geometry_unless_it_is_strict(tmp_path):
     strictly = ifcxml.dask.read_table(path, "elements", errors="raise", open_options={"strict": True})
     with pytest.raises(ifcxml.ReadError, match="wide"):
         strictly.compute(scheduler="sync")
+
+
+def test_findings_have_their_elements_and_with_a_baseline_their_status():
+    found = ifcxml.dask.validate(CABIN, ids=IDS).compute()
+    assert found["element_global_id"].equals(found["global_id"]) and "status" not in found
+    assert list(found["element_count"]) == [1, 1] and found["requirement"].notna().all()
+    compared = ifcxml.dask.validate(CABIN, ids=IDS, baseline=CABIN).compute()
+    assert list(compared["status"]) == ["remaining", "remaining"]
