@@ -8,6 +8,7 @@ mod bench;
 mod corpus;
 mod diff_paths;
 mod edits;
+mod findings;
 mod ids_cases;
 mod ids_peers;
 mod judges;
@@ -45,7 +46,7 @@ use workspace::{Tally, Workspace};
 
 type Check = fn(&Workspace, &mut Tally) -> Result<()>;
 
-const CHECKS: [(&str, Check); 17] = [
+const CHECKS: [(&str, Check); 18] = [
     ("pages", pages::run),
     ("views", views::run),
     ("tables", tables::run),
@@ -57,6 +58,7 @@ const CHECKS: [(&str, Check); 17] = [
     ("migration", migration::run),
     ("normative", normative::run),
     ("reports", reports::run),
+    ("findings", findings::run),
     ("single-changes", single_changes::run),
     ("rule-cases", rule_cases::run),
     ("peer-rules", peer_rules::run),
