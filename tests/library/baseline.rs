@@ -128,3 +128,66 @@ fn a_repeated_global_id_remains_whichever_instance_comes_first() {
     );
     assert_eq!(statuses(&compared(&old, &new)), ["remaining i9"]);
 }
+
+#[test]
+fn the_same_rule_on_another_attribute_or_another_name_is_new() {
+    let door = |sizes| {
+        walls(
+            100,
+            [1.0; 4],
+            &format!("#9=IFCDOOR('{:022}',$,$,$,$,$,$,$,{sizes},$,$,$);", 9),
+        )
+    };
+    assert_eq!(
+        statuses(&compared(&door("-1.,1."), &door("1.,-1."))),
+        ["new i9", "mended i9"]
+    );
+    assert_eq!(
+        statuses(&compared(&door("-1.,1."), &door("-2.,1."))),
+        ["remaining i9"]
+    );
+    let twice = |name| {
+        let set = |n| {
+            format!(
+                "#2{n}=IFCPROPERTYSET('2{n:021}',$,'{name}',$,(#9));#3{n}=IFCRELDEFINESBYPROPERTIES('3{n:021}',$,$,$,(#100),#2{n});"
+            )
+        };
+        walls(
+            100,
+            [1.0; 4],
+            &format!("#9=IFCPROPERTYSINGLEVALUE('P',$,$,$);{}{}", set(1), set(2)),
+        )
+    };
+    assert_eq!(
+        statuses(&compared(&twice("A"), &twice("B"))),
+        ["new i100", "mended i100"]
+    );
+}
+
+#[test]
+fn a_fault_is_new_where_it_reaches_a_clean_element_and_remains_where_it_is_left_behind() {
+    let given_to = |walls_with_it: &str| {
+        let set = format!(
+            "#8=IFCPROPERTYSINGLEVALUE('P',$,$,$);#9=IFCPROPERTYSET('{:022}',$,$,$,(#8));",
+            9
+        );
+        let relation = format!(
+            "#7=IFCRELDEFINESBYPROPERTIES('{:022}',$,$,$,({walls_with_it}),#9);",
+            7
+        );
+        walls(
+            100,
+            [1.0; 4],
+            &(set
+                + if walls_with_it.is_empty() {
+                    ""
+                } else {
+                    &relation
+                }),
+        )
+    };
+    let since = |before, now| statuses(&compared(&given_to(before), &given_to(now)));
+    assert_eq!(since("#100", "#100,#110"), ["new i9"]);
+    assert_eq!(since("#100,#110", "#110"), ["remaining i9"]);
+    assert_eq!(since("#100", ""), ["remaining i9"]);
+}

@@ -18,7 +18,7 @@ pub(super) fn of(finding: &Finding, model: &Model, wording: Wording) -> u64 {
         // The fields say it all, and another wrong value is the same fault.
         Ids => Vec::new(),
         MissingValue | WrongType | AggregateSize | RepeatedItem | Width | InverseCardinality
-        | GlobalId | DanglingReference | EntityRule | TypeRule | GlobalRule | PropertySet
+        | GlobalId | DanglingReference | GlobalRule | PropertySet
             if finding.rule.is_some() =>
         {
             Vec::new()
@@ -26,10 +26,17 @@ pub(super) fn of(finding: &Finding, model: &Model, wording: Wording) -> u64 {
         // One such rule can find several things on one instance.
         _ => lasting_words(&finding.message, |id| model.by_file_id(id).is_some()),
     };
-    if wording == Wording::Subjects && finding.kind == Normative {
-        words.retain(|it| it.starts_with(char::is_uppercase) && it.contains(char::is_lowercase));
-        words.sort_unstable();
-        words.dedup();
+    let is_name = |it: &str| it.starts_with(char::is_uppercase) && it.contains(char::is_lowercase);
+    match (finding.kind, wording) {
+        // The rule is the type's, and the message names the attribute.
+        (TypeRule, _) | (Normative, Wording::Subjects) => {
+            words.retain(|it| is_name(it));
+            words.sort_unstable();
+            words.dedup();
+        }
+        // Such as the name that two sets have.
+        (EntityRule, _) => words.retain(|it| it.starts_with('"')),
+        _ => {}
     }
     let Finding {
         severity,

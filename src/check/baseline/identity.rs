@@ -11,7 +11,7 @@ const CONTENT_DEPTH: u8 = 8;
 /// How many owners make up its place.
 const PLACE_DEPTH: u8 = 16;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(super) enum Clue {
     ContentAndPlace,
     /// All that it holds, and what it is a part of, in whatever order.
@@ -20,6 +20,8 @@ pub(super) enum Clue {
     GlobalId,
     /// The way to it from an object, such as the second item of the first shape.
     Place,
+    /// All that it holds, for what was an element's and has been left behind.
+    ContentAlone,
 }
 
 /// What stands for a name, in an instance that has none.
@@ -74,7 +76,7 @@ impl<'m> Identities<'m> {
         let index = instance.index;
         // An object is its own element, and elements are compared anyway.
         if self.users.is_object(index) {
-            return Some(0);
+            return (clue != Clue::ContentAlone).then_some(0);
         }
         let place = self.place(index, PLACE_DEPTH);
         match clue {
@@ -82,6 +84,7 @@ impl<'m> Identities<'m> {
                 Some(hash((self.content(instance, CONTENT_DEPTH), place.exact)))
             }
             Clue::Content => Some(hash((self.content(instance, CONTENT_DEPTH), place.kinds))),
+            Clue::ContentAlone => Some(self.content(instance, CONTENT_DEPTH)),
             Clue::GlobalId => instance.global_id().map(hash),
             Clue::Place => place.is_distinct.then_some(place.exact),
         }

@@ -12,13 +12,15 @@ use foldhash::{HashMap, HashSet};
 use gist::Wording;
 use identity::{Clue, Identities};
 use std::hash::{BuildHasher, Hash};
+use std::sync::Arc;
 
 /// The surest first. The later ones know an instance again that was moved or edited, and is still faulty.
-const CLUES: [Clue; 4] = [
+const CLUES: [Clue; 5] = [
     Clue::ContentAndPlace,
     Clue::Content,
     Clue::GlobalId,
     Clue::Place,
+    Clue::ContentAlone,
 ];
 
 fn hash(value: impl Hash) -> u64 {
@@ -83,7 +85,8 @@ fn elements(finding: &Finding) -> impl Iterator<Item = Option<&str>> {
     all.map(Some).chain(by_name)
 }
 
-fn pair(old: &mut Side<'_>, new: &mut Side<'_>, clue: Clue) {
+/// Adds the place of each old finding, and that of its new partner, to `pairs`.
+fn pair(old: &mut Side<'_>, new: &mut Side<'_>, clue: Clue, pairs: &mut Vec<(usize, usize)>) {
     let (mut old_paired, mut new_paired) = (HashSet::default(), HashSet::default());
     let (old_keys, new_keys) = (old.keys(clue), new.keys(clue));
     // A part may have thousands of elements and thousands of findings. So first each finding is
@@ -94,7 +97,10 @@ fn pair(old: &mut Side<'_>, new: &mut Side<'_>, clue: Clue) {
         for ((at, _), key) in
             single.filter(|((at, _), key)| key.is_some() && !old_paired.contains(at))
         {
-            for element in elements(&old.findings[*at]).take(most) {
+            // Under that clue, its partner is one with no element.
+            let own =
+                elements(&old.findings[*at]).map(|it| it.filter(|_| clue != Clue::ContentAlone));
+            for element in own.take(most) {
                 waiting.entry((*key, element)).or_default().push(*at);
             }
         }
@@ -102,17 +108,47 @@ fn pair(old: &mut Side<'_>, new: &mut Side<'_>, clue: Clue) {
             if waiting.is_empty() || new_paired.contains(at) {
                 continue;
             }
-            let has_partner = elements(&new.findings[*at]).take(most).any(|element| {
-                let candidates = waiting.get_mut(&(*key, element));
-                candidates.is_some_and(|all| {
-                    std::iter::from_fn(|| all.pop()).any(|it| old_paired.insert(it))
-                })
+            let partner = elements(&new.findings[*at]).take(most).find_map(|element| {
+                let candidates = waiting.get_mut(&(*key, element))?;
+                std::iter::from_fn(|| candidates.pop()).find(|it| old_paired.insert(*it))
             });
-            new_paired.extend(has_partner.then_some(*at));
+            pairs.extend(partner.map(|it| (it, *at)));
+            new_paired.extend(partner.map(|_| *at));
         }
     }
     old.drop_paired(&old_paired);
     new.drop_paired(&new_paired);
+}
+
+/// The new findings that have reached an element which the earlier model has without them.
+fn spread(old: &Side<'_>, new: &Side<'_>, pairs: Vec<(usize, usize)>) -> Vec<usize> {
+    let list = |it: &Finding| {
+        it.details
+            .0
+            .elements
+            .as_ref()
+            .map(|all| Arc::as_ptr(all).addr())
+    };
+    let mut known = HashMap::default();
+    let has_spread = |(before, now): &(usize, usize)| {
+        let (before, now) = (&old.findings[*before], &new.findings[*now]);
+        let look = || {
+            let had = HashSet::from_iter(before.element_global_ids());
+            let mut gained = now.element_global_ids().filter(|it| !had.contains(it));
+            gained.any(|it| old.model.by_global_id(it).is_some())
+        };
+        match (list(before), list(now)) {
+            (_, None) => false,
+            _ if is_about_several(now) => false,
+            (None, _) => look(),
+            lists => *known.entry(lists).or_insert_with(look),
+        }
+    };
+    pairs
+        .into_iter()
+        .filter(has_spread)
+        .map(|(_, now)| now)
+        .collect()
 }
 
 impl Validation {
@@ -137,12 +173,13 @@ impl Validation {
         self.findings.retain(Finding::is_present);
         let mut old = Side::new(earlier_model, &earlier.findings);
         let mut new = Side::new(model, &self.findings);
+        let mut pairs = Vec::new();
         for wording in [Wording::Whole, Wording::Subjects] {
             old.take_gists(wording);
             new.take_gists(wording);
             for clue in CLUES {
                 if !old.single.is_empty() && !new.single.is_empty() {
-                    pair(&mut old, &mut new, clue);
+                    pair(&mut old, &mut new, clue, &mut pairs);
                 }
             }
         }
@@ -151,7 +188,8 @@ impl Validation {
             instance: None,
             ..earlier.findings[*at].clone()
         }));
-        let fresh = HashSet::from_iter(new.single.iter().map(|(at, _)| *at));
+        let mut fresh = HashSet::from_iter(new.single.iter().map(|(at, _)| *at));
+        fresh.extend(spread(&old, &new, pairs));
         for (at, finding) in self.findings.iter_mut().enumerate() {
             let is_new = fresh.contains(&at);
             finding.status = Some(if is_new {
