@@ -94,6 +94,7 @@ def check_search(page: Page, findings: Findings) -> None:
     page.click(".sharers")
     other = page.inner_text(".finding .global-id >> nth=1")
     assert other != global_id and on_part["message"] in search(page, other)
+    assert other in page.locator(".finding .global-id").all_text_contents()
     assert search(page, "#7") == [] and len(search(page, "#70")) == 1
     assert search(page, f"line {on_part['line']} {on_part['storey'].upper()}") == [on_part["message"]]
     assert search(page, "report-small") == []

@@ -18,10 +18,14 @@ pub(crate) struct Element {
 
 impl Element {
     fn of(object: Instance<'_>) -> Self {
+        let itself = Some(object).filter(|it| it.entity().name() == "IfcBuildingStorey");
         Self {
             global_id: object.global_id().map(String::from),
             name: object.name().map(String::from),
-            storey: object.storey().and_then(Instance::name).map(String::from),
+            storey: itself
+                .or_else(|| object.storey())
+                .and_then(Instance::name)
+                .map(String::from),
         }
     }
 }

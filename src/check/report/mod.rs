@@ -220,10 +220,12 @@ impl<'r> Group<'r> {
             let whereabouts = finding.whereabouts().map(|it| format!(" ({it})"));
             let [line, status, whereabouts] =
                 [line, status, whereabouts].map(Option::unwrap_or_default);
-            format!(
-                "{}{line}: {status}{}{whereabouts}",
-                files[*at].name, finding.message
-            )
+            let file = if finding.is_present() {
+                &files[*at].name
+            } else {
+                "baseline"
+            };
+            format!("{file}{line}: {status}{}{whereabouts}", finding.message)
         };
         let mut lines = Vec::from_iter(self.findings.iter().take(most).map(line));
         if self.findings.len() > most {

@@ -11,7 +11,7 @@ pub(super) fn of(kind: FindingKind, rule: Option<&str>, release: Option<Release>
     match kind {
         Ids | Custom if rule.is_some() => code.into(),
         Normative if let Some(sentence) = normative_sentence(code) => {
-            format!("Not met: {sentence}")
+            format!("Rule: {sentence}")
         }
         EntityRule | TypeRule
             if let Some(sentence) = release.and_then(|it| sentence(it, owner, code)) =>
@@ -25,7 +25,7 @@ pub(super) fn of(kind: FindingKind, rule: Option<&str>, release: Option<Release>
         AggregateSize => format!("{member} has too few or too many items"),
         RepeatedItem => format!("{member} has an item twice"),
         Width => format!("{member} is too long, or not of its fixed length"),
-        InverseCardinality => format!("An {owner} has too few or too many of {member}"),
+        InverseCardinality => format!("{member} of an {owner} has too few or too many members"),
         DanglingReference => format!("{member} refers to something that is not in the file"),
         PropertySet => match member {
             "Name" => format!("{owner} is named like a standard set, but is none"),
@@ -40,7 +40,7 @@ pub(super) fn of(kind: FindingKind, rule: Option<&str>, release: Option<Release>
         GlobalId => "A GlobalId is malformed".into(),
         DuplicateId => "Two instances have one id".into(),
         ParameterCount => "An instance has too few or too many values".into(),
-        DerivedMarker => "The mark of a derived value is misplaced".into(),
+        DerivedMarker => format!("{member} has STEP's * where it must not, or lacks it"),
         Header => "The file's header is faulty".into(),
         UnknownContent => "The file has content that the schema does not know".into(),
         NotEvaluated => "A rule could not be checked".into(),

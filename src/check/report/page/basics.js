@@ -41,6 +41,11 @@ const hasSeveralModels = data.files.length > 1;
 const hasBaseline = data.files.some((file) => file.has_baseline);
 const isPresent = (row) => row.status !== "mended";
 const elementName = (it) => it.name || it.globalId || "an element with no name";
+// What stands beside a rule's title. A specification's title is its name, which another may have too.
+function codeOf(group) {
+  const number = data.specifications[group.specification]?.number;
+  return group.title !== group.code ? group.code : number ? `specification ${number}` : group.kind;
+}
 const ruleName = (group) => (group.title === group.code ? group.title : `${group.title} (${group.code})`);
 
 // A row names its model by as little of the path's end as tells it from the others.

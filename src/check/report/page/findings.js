@@ -12,6 +12,7 @@ const FILTERS = { text: "filter", severity: "severity", status: "status" };
 
 let view = viewFromAddress();
 let matches = [];
+let chooseSharer = null;
 
 async function copy(source) {
   getSelection().selectAllChildren(source);
@@ -35,13 +36,13 @@ const elementParts = (it) => [
 ].filter(Boolean);
 
 // Its rows are made only when they are asked for, and it stays where it is, so that it keeps the focus.
-function sharersButton(row) {
+function sharersButton(row, named) {
   const label = `and ${counted(row.elementCount - 1, "more element")}`;
   if (!row.sharers) return element("span", "aside", label);
   const list = element("div", "");
   const made = button("sharers", label, () => {
-    const shown = list.childElementCount + 1;
-    const next = row.sharers.slice(shown, shown + MORE_ROWS);
+    const shown = list.childElementCount;
+    const next = row.sharers.filter((it) => it !== named).slice(shown, shown + MORE_ROWS);
     if (next.length === 0) list.replaceChildren();
     list.append(...next.map((it) => element("div", "whereabouts", ...elementParts(it))));
     made.closest(".finding").append(list);
@@ -52,9 +53,10 @@ function sharersButton(row) {
 }
 
 function findingRow(row) {
+  const named = row.sharers ? chooseSharer(row.sharers) : row.element;
   const whereabouts = [
-    ...(row.element ? elementParts(row.element) : []),
-    row.elementCount > 1 && sharersButton(row),
+    ...(named ? elementParts(named) : []),
+    row.elementCount > 1 && sharersButton(row, named),
     row.name && element("span", "aside", isolated(row.name)),
     row.globalId && element("span", "aside", row.element && "its own: ", globalIdButton(row.globalId)),
     placeOf(row) && element("span", "place", isolated(placeOf(row))),
@@ -75,9 +77,7 @@ function heading(group, rows) {
     fresh > 0 && badge("new", `${fresh} new`),
     present < rows.length && badge("mended", `${rows.length - present} mended`),
   ].filter(Boolean);
-  const number = data.specifications[group.specification]?.number;
-  const code = group.title === group.code ? (number ? `specification ${number}` : group.kind) : group.code;
-  const title = [element("strong", "", isolated(group.title)), " ", element("small", "", code)];
+  const title = [element("strong", "", isolated(group.title)), " ", element("small", "", codeOf(group))];
   return element("summary", "", ...badges.flatMap((it) => [it, " "]), ...title);
 }
 
@@ -109,6 +109,7 @@ function groupElement(group, rows, isOpen, firstCount) {
 // `layout` has, for each group, whether it is open and how many rows it shows.
 function showFindings(layout = []) {
   matches = matching(view);
+  chooseSharer = chooserFor(view);
   const made = matches.map(([group, rows], at) => {
     const [isOpen, count] = layout[at] ?? [at < OPEN_GROUPS, 0];
     return groupElement(group, rows, isOpen, Math.max(count, FIRST_ROWS));
@@ -119,6 +120,7 @@ function showFindings(layout = []) {
   const filters = viewInWords(view);
   const shown = `${sum(matches, ([, rows]) => rows.length)} of ${total}. Filter: ${filters.join("; ")}.`;
   byId("shown").replaceChildren(...withQuotesIsolated(filters.length > 0 ? shown : total));
+  byId("print-filter").textContent = filters.length > 0 ? `This printout lists ${shown}` : "";
   byId("show-all").hidden = filters.length === 0;
 }
 
@@ -201,6 +203,11 @@ for (const [id, isOpen] of [["collapse", false], ["expand", true]]) {
   byId(id).addEventListener("click", () => [...byId("groups").children].forEach((it) => (it.open = isOpen)));
 }
 byId("show-all").addEventListener("click", follow);
+byId("skip").firstChild.addEventListener("click", (event) => {
+  event.preventDefault();
+  byId("findings").scrollIntoView();
+  byId("filter").focus();
+});
 byId("status").hidden = !hasBaseline;
 addEventListener("popstate", ({ state }) => {
   showView(state?.layout);

@@ -32,7 +32,7 @@ function showVerdict() {
       ? "No model was checked."
       : `${counted(errors, "error")} and ${counted(warnings, "warning")} in ${counted(checkedFiles.length, "model")}.`,
     unchecked > 0 && checkedFiles.length > 0 ? ` ${counted(unchecked, "model")} could not be checked.` : "",
-    ...(hasBaseline ? [" Since the baseline: ", withStatus("new"), ", ", withStatus("remaining"), ", ", withStatus("mended"), "."] : []),
+    ...(hasBaseline ? [" Since the baseline: ", withStatus("new"), ` (${counted(newErrors, "error")}), `, withStatus("remaining"), ", ", withStatus("mended"), "."] : []),
   );
 }
 
@@ -51,10 +51,10 @@ function showWorstRules() {
   const counts = groups.map((group) => [group, sum(group.rows, isPresent)]).filter(([, count]) => count > 0);
   counts.sort(([a, m], [b, n]) => (b.severity === "error") - (a.severity === "error") || n - m);
   for (const [group, count] of counts.slice(0, MOST_WORST)) {
-    // A specification's name may say little, so its first demand stands where other rules have their code.
-    const about = group.title === group.code ? data.specifications[group.specification]?.demands[0] : group.code;
-    const code = about && element("small", "", " ", ...withQuotesIsolated(about));
+    const code = element("small", "", " ", codeOf(group));
     const title = element("span", "", linkTo({ rule: group.place }, isolated(group.title)), code);
+    const fresh = sum(group.rows, (row) => row.status === "new");
+    if (fresh > 0) title.append(" ", badge("new", `${fresh} new`));
     byId("worst-rules").append(element("li", "", badge(group.severity, counted(count, group.severity)), title));
   }
   const others = counts.length - MOST_WORST;

@@ -32,7 +32,7 @@ const placeOf = (row) =>
     .filter(Boolean)
     .join(", ");
 
-const textOfGroup = (group) => (group.text ??= searchable([group.title, group.code, group.kind, group.severity], []));
+const textOfGroup = (group) => (group.text ??= searchable([group.title, codeOf(group), group.severity], []));
 const textOfRow = (row) =>
   (row.text ??= searchable(
     [row.status, row.message, row.name, row.element?.name, row.element?.storey, placeOf(row)],
@@ -70,6 +70,14 @@ function matching(view) {
     .filter((it) => isSet("severity", it.severity) && isSet("rule", it.place) && isSet("specification", it.specification))
     .map((group) => [group, rowsOf(group)])
     .filter(([, rows]) => rows.length > 0);
+}
+
+// Of the elements that share a part, the one that a row shows: the one that the view is about, if any.
+function chooserFor(view) {
+  const tests = view.text.split(/\s+/).filter(Boolean).map(testFor);
+  const score = (it) => (it === elements[view.element] ? Infinity : sum(tests, (test) => test(searchable([it.name, it.storey], [it.globalId]))));
+  const best = (all) => all.map((it) => [score(it), it]).reduce((first, next) => (next[0] > first[0] ? next : first))[1];
+  return tests.length === 0 && view.element === "" ? (all) => all[0] : remembered(best);
 }
 
 function viewInWords(view) {
