@@ -10,8 +10,8 @@ use crate::schema::Release;
 use crate::schema::rules::Program;
 use foldhash::{HashMap, HashSet};
 
-/// Most of a model is of these entities, and every release asks the same of them. So they are not
-/// checked, unless they are on a layer: since IFC4, an item can be on only one.
+/// Most of a model is of these entities, and no target asks more of them than an earlier release. So they
+/// are not checked, unless they are on a layer: since IFC4, an item can be on only one.
 const BULK: [&str; 10] = [
     "IfcAxis2Placement2D",
     "IfcAxis2Placement3D",
@@ -131,7 +131,7 @@ mod tests {
     use std::collections::BTreeSet;
 
     #[test]
-    fn every_release_asks_the_same_of_the_entities_that_are_not_checked() {
+    fn no_target_asks_more_of_the_entities_that_are_not_checked() {
         let demands = |release: Release, name| {
             let entity = release.entity(name).unwrap();
             // Before IFC4X3, the attribute's type says the same as this rule.
@@ -143,12 +143,23 @@ mod tests {
             let bounded = bounded.filter(|it| it.name != "LayerAssignment");
             (
                 BTreeSet::from_iter(rules.map(|it| it.sentence())),
-                Vec::from_iter(bounded.map(|it| (it.name, it.min, it.max))),
+                BTreeSet::from_iter(bounded.map(|it| (it.name, it.min, it.max))),
             )
         };
         for name in BULK {
-            for release in Release::ALL {
-                assert_eq!(demands(*release, name), demands(Release::Ifc4x3, name));
+            for target in super::super::TARGETS {
+                let later = demands(target, name);
+                for source in Release::ALL.iter().filter(|it| **it < target) {
+                    let earlier = demands(*source, name);
+                    assert!(
+                        later.0.is_subset(&earlier.0),
+                        "{name}: {source} to {target}"
+                    );
+                    assert!(
+                        later.1.is_subset(&earlier.1),
+                        "{name}: {source} to {target}"
+                    );
+                }
             }
         }
     }
