@@ -1,5 +1,6 @@
 //! Text from a model as messages show it, and positions in the input.
 
+pub(crate) mod classes;
 pub(crate) mod steering;
 
 use std::fmt::{self, Write};
