@@ -4,16 +4,19 @@
 //! belongs to. Where the file does not say which that is and the candidates disagree, there is no answer.
 //!
 //! This file chooses the unit, `symbol` spells it, and `si` converts it. `values` asks for one value
-//! at a time, on behalf of a user. `coherent` says which unit is SI's own for each measure.
+//! at a time, on behalf of a user. `coherent` says which unit is SI's own for each measure, and
+//! `written` reads a unit that a person has typed.
 
 mod coherent;
 mod si;
 mod symbol;
 mod values;
+mod written;
 
 pub(crate) use coherent::{Coherent, si_kind};
 pub(crate) use si::Scale;
 pub(crate) use symbol::symbol;
+pub(crate) use written::{Written, split_number};
 
 use super::properties::Property;
 use super::relations::Relations;

@@ -24,7 +24,7 @@ const CELSIUS: Scale = Scale {
     power: 0,
     shift: 273.15,
 };
-const FAHRENHEIT: Scale = Scale {
+pub(super) const FAHRENHEIT: Scale = Scale {
     factor: 1.0 / 1.8,
     power: 0,
     shift: 459.67 / 1.8,
@@ -45,6 +45,36 @@ impl Scale {
     pub fn of(unit: Instance<'_>) -> Option<Self> {
         let mut budget = MOST_UNITS;
         scale(unit, &mut budget)
+    }
+
+    /// That of a literal of `IfcSIUnitName`, whose prefix is this power of ten.
+    pub(super) fn of_si_name(name: &str, power: i32) -> Self {
+        let power = match name {
+            // The prefix belongs to the metre: MILLI SQUARE_METRE is mm².
+            "SQUARE_METRE" => 2 * power,
+            "CUBIC_METRE" => 3 * power,
+            // The coherent unit is the kilogram.
+            "GRAM" => power - 3,
+            "DEGREE_CELSIUS" => return Self { power, ..CELSIUS },
+            _ => power,
+        };
+        Self::new(1.0, power)
+    }
+
+    pub(super) fn new(factor: f64, power: i32) -> Self {
+        Self {
+            factor,
+            power,
+            shift: 0.0,
+        }
+    }
+
+    /// A temperature in a product, as in W/(m·°C), is a difference, so nothing is shifted.
+    pub(super) fn times(self, other: Self, exponent: i32) -> Option<Self> {
+        Some(Self::new(
+            self.factor * other.factor.powi(exponent),
+            self.power.checked_add(other.power.checked_mul(exponent)?)?,
+        ))
     }
 
     pub fn apply(self, number: f64) -> f64 {
@@ -125,31 +155,9 @@ fn scale(unit: Instance<'_>, budget: &mut usize) -> Option<Scale> {
 }
 
 fn prefixed(unit: Instance<'_>) -> Option<Scale> {
-    let power = prefix(unit)?.power;
-    Some(match unit.name()? {
-        // The prefix belongs to the metre: MILLI SQUARE_METRE is mm².
-        "SQUARE_METRE" => Scale {
-            power: 2 * power,
-            ..Scale::ONE
-        },
-        "CUBIC_METRE" => Scale {
-            power: 3 * power,
-            ..Scale::ONE
-        },
-        // The coherent unit is the kilogram.
-        "GRAM" => Scale {
-            power: power - 3,
-            ..Scale::ONE
-        },
-        "DEGREE_CELSIUS" => Scale { power, ..CELSIUS },
-        _ => Scale {
-            power,
-            ..Scale::ONE
-        },
-    })
+    Some(Scale::of_si_name(unit.name()?, prefix(unit)?.power))
 }
 
-/// A temperature in a product, as in W/(m·°C), is a difference, so nothing is shifted.
 fn derived(unit: Instance<'_>, budget: &mut usize) -> Option<Scale> {
     let mut elements = unit
         .get("Elements")?
@@ -159,13 +167,7 @@ fn derived(unit: Instance<'_>, budget: &mut usize) -> Option<Scale> {
         let element = element.as_instance()?;
         let exponent = i32::try_from(element.get("Exponent")?.as_i64()?).ok()?;
         let part = scale(element.get("Unit")?.as_instance()?, budget)?;
-        Some(Scale {
-            factor: product.factor * part.factor.powi(exponent),
-            power: product
-                .power
-                .checked_add(part.power.checked_mul(exponent)?)?,
-            shift: 0.0,
-        })
+        product.times(part, exponent)
     })
 }
 

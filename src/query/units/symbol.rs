@@ -5,7 +5,7 @@ use crate::model::Instance;
 #[derive(Clone, Copy)]
 pub(super) struct Prefix {
     literal: &'static str,
-    symbol: &'static str,
+    pub symbol: &'static str,
     /// Of ten.
     pub power: i32,
 }
@@ -22,7 +22,7 @@ impl Prefix {
     }
 }
 
-const PREFIXES: [Prefix; 16] = [
+pub(super) const PREFIXES: [Prefix; 16] = [
     Prefix::new("EXA", "E", 18),
     Prefix::new("PETA", "P", 15),
     Prefix::new("TERA", "T", 12),
@@ -42,7 +42,7 @@ const PREFIXES: [Prefix; 16] = [
 ];
 
 /// Each literal of `IfcSIUnitName`, and its symbol.
-const NAMES: [(&str, &str); 30] = [
+pub(super) const NAMES: [(&str, &str); 30] = [
     ("AMPERE", "A"),
     ("BECQUEREL", "Bq"),
     ("CANDELA", "cd"),
