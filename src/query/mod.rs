@@ -15,6 +15,7 @@
 //! | `georeference` | Where is the model on the map? |
 //! | `attachments` | What describes it by pointing at it? |
 //! | `selection` | Which objects does a user mean? |
+//! | `attributes` | Which attributes can a user mean, in any release? |
 //! | `dates` | Which date or time is one of IFC2X3's entities for those? |
 //! | `meaning` | What does a value say, as text? |
 //! | `table` | All of that, for whole models, as rows |
@@ -22,6 +23,7 @@
 //! A model may be faulty in any way, so every walk here is bounded and survives a cycle.
 
 pub(crate) mod attachments;
+pub(crate) mod attributes;
 #[cfg(test)]
 mod coverage;
 pub(crate) mod dates;

@@ -154,6 +154,11 @@ impl<'m> Property<'m> {
         self.set_name
     }
 
+    /// Whether its set has this name, or is a predefined set of this entity.
+    pub(crate) fn is_in_set(&self, name: &str) -> bool {
+        self.set_name == name || self.is_attribute() && self.set.entity().name() == name
+    }
+
     /// Its name. Within a complex property or quantity, that one's name and a dot come first.
     pub fn name(&self) -> &str {
         &self.name

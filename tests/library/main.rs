@@ -62,6 +62,7 @@ mod projected_units;
 mod projected_variants;
 mod projections;
 mod property_sets;
+mod queries;
 mod releases;
 mod removing;
 mod repairs;

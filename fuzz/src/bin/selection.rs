@@ -7,13 +7,14 @@ static MODEL: LazyLock<Model> = LazyLock::new(|| {
     Model::from_bytes(include_bytes!("../../../testdata/cabin.ifc")).expect("the cabin is refused")
 });
 
-/// A line is an option of the command, and its value.
+/// A line is an option of the command, and its value, or else a query.
 fn narrowed(selection: Selection, line: &str) -> Result<Selection> {
     match line.split_once(' ') {
         Some(("entity", name)) => selection.entity(name),
         Some(("storey", name)) => Ok(selection.storey(name)),
         Some(("id", id)) => Ok(selection.id(id)),
-        _ => selection.condition(line),
+        Some(("where", condition)) => selection.condition(condition),
+        _ => selection.query(line),
     }
 }
 
@@ -22,6 +23,7 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
         drop(std::hint::black_box((
             MODEL.select(&selection),
             selection.misses(&MODEL),
+            selection.doubts(&MODEL),
         )));
     }
 });

@@ -1,20 +1,37 @@
-//! Choosing objects by entity, storey, id and property.
+//! Choosing objects by entity, storey, id and property, or by a query.
+//!
+//! `parse` reads a query's text into the types of `query`, `sense` refuses one that no model could
+//! meet, and `pattern` translates its regular expressions. `evaluate` asks it of an object, with
+//! `compare` for each value. `misses` finds the names in it that a model lacks.
+
+mod compare;
+mod evaluate;
+mod misses;
+mod parse;
+mod pattern;
+mod query;
+mod sense;
 
 use super::properties::{Property, PropertyValue};
 use crate::error::{Error, ErrorKind, Result};
 use crate::interrupt;
 use crate::model::number::parse_real;
 use crate::model::{Instance, Model, Value};
-use crate::schema::Release;
+use crate::schema::{Entity, Release};
 use crate::text::{Quoted, suggestion};
+use evaluate::Asker;
 use foldhash::HashSet;
+use query::Query;
 
 /// The share by which a number may differ from the one asked for: a file's 900 may be 899.9999999999.
 const ROUNDING: f64 = 1e-9;
 
+/// What a query can ask and a condition cannot.
+const COMPARISONS: [&str; 4] = [">=", "<=", "!=", "*="];
+
 /// Which objects to take. The values of one kind are alternatives, and the kinds must all hold.
 ///
-/// Type objects are taken only by entity or id, or after [`include_types`](Self::include_types).
+/// Type objects are taken only by entity, id or query, or after [`include_types`](Self::include_types).
 ///
 /// ```
 /// use ifcxml::{Model, Selection};
@@ -35,6 +52,7 @@ pub struct Selection {
     storeys: Vec<String>,
     ids: Vec<String>,
     conditions: Vec<String>,
+    queries: Vec<Query>,
     includes_types: bool,
 }
 
@@ -49,15 +67,7 @@ impl Selection {
     /// # Errors
     /// If no release has objects of such an entity.
     pub fn entity(mut self, name: &str) -> Result<Self> {
-        let usual = Release::Ifc4.entity_or_error(name);
-        let other = || Release::ALL.iter().find_map(|release| release.entity(name));
-        let entity = usual.or_else(|error| other().ok_or(error))?;
-        if !entity.is_a("IfcObjectDefinition") && entity.name() != "IfcRoot" {
-            let message =
-                format!("an {entity} is no object or type, and only those can be selected");
-            return Err(Error::new(ErrorKind::Usage, message));
-        }
-        self.entities.push(entity.name().into());
+        self.entities.push(selectable(name)?.name().into());
         Ok(self)
     }
 
@@ -93,14 +103,34 @@ impl Selection {
         Ok(self)
     }
 
+    /// What a query in IfcOpenShell's filter syntax takes; `docs/selecting.md` describes it. A number
+    /// may have a unit, and then means the same in every model.
+    ///
+    /// ```
+    /// use ifcxml::{Model, Selection};
+    ///
+    /// let model = Model::open("testdata/cabin.ifc")?;
+    /// let unrated = "IfcWall, Pset_WallCommon.IsExternal=TRUE, Pset_WallCommon.FireRating=NULL";
+    /// assert_eq!(model.select(&Selection::new().query(unrated)?).len(), 2);
+    /// assert_eq!(model.select(&"IfcDoor, OverallWidth>=0.9m".parse()?).len(), 1);
+    /// # Ok::<(), ifcxml::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the text has a mistake. The error's [`column`](Error::column) is its place.
+    pub fn query(mut self, text: &str) -> Result<Self> {
+        self.queries.push(parse::query(text)?);
+        Ok(self)
+    }
+
     /// Takes type objects as it does any other.
     pub fn include_types(mut self) -> Self {
         self.includes_types = true;
         self
     }
 
-    /// For each storey, id and property that it names and the model does not have, a sentence that
-    /// says so. A slip of the pen would otherwise only make the result smaller.
+    /// For each storey, id, property and so on that it names and the model does not have, a sentence
+    /// that says so. A slip of the pen would otherwise only change the size of the result.
     pub fn misses(&self, model: &Model) -> Vec<(&str, String)> {
         let mut misses = Vec::new();
         let storeys = || model.population_of("IfcBuildingStorey");
@@ -122,11 +152,48 @@ impl Selection {
             let is_named = |property: &Property<'_>| wanted_of(property, condition).is_some();
             let mut objects = model.population_of("IfcObjectDefinition");
             if !objects.any(|object| object.properties().iter().any(is_named)) {
-                let sentence = format!("no object has the property in {}", Quoted(condition));
+                let mut sentence = format!("no object has the property in {}", Quoted(condition));
+                if let Some(sign) = COMPARISONS.iter().find(|it| condition.contains(**it)) {
+                    sentence += &format!("; for {sign} use a query, as with --select");
+                }
                 misses.push((condition, sentence));
             }
         }
+        let in_queries = self.queries.iter();
+        misses.extend(in_queries.flat_map(|query| misses::of(query, model)));
         misses
+    }
+
+    /// For each comparison in a query that could not be made with some of the model's values, a
+    /// sentence that says so: `Width>900mm` where a width is text, or has no unit. Such a value is
+    /// neither equal, greater nor less.
+    pub fn doubts(&self, model: &Model) -> Vec<String> {
+        if self.queries.is_empty() {
+            return Vec::new();
+        }
+        self.run(model).1.into_doubts()
+    }
+
+    fn run<'m>(&self, model: &'m Model) -> (Vec<Instance<'m>>, Asker<'_, 'm>) {
+        let by_global_id = HashSet::from_iter(self.ids.iter().map(String::as_str));
+        let others = self.ids.iter().filter_map(|id| find(model, id));
+        let by_file_id = HashSet::from_iter(others.map(|found| found.index));
+        // Faulty files give one GlobalId to several objects, and each of those counts.
+        let is_named = |object: &Instance<'_>| {
+            by_file_id.contains(&object.index)
+                || object
+                    .global_id()
+                    .is_some_and(|id| by_global_id.contains(id))
+        };
+        let mut asker = Asker::new(model);
+        let objects = model
+            .population_of("IfcObjectDefinition")
+            .filter(|object| self.ids.is_empty() || is_named(object))
+            .filter(|object| self.holds_for(*object))
+            .filter(|object| {
+                self.queries.is_empty() || self.queries.iter().any(|it| asker.takes(it, *object))
+            });
+        (objects.collect(), asker)
     }
 
     fn holds_for(&self, object: Instance<'_>) -> bool {
@@ -140,7 +207,8 @@ impl Selection {
                 .filter_map(|it| wanted_of(property, it));
             wanted.any(|wanted| has_value(&property.value(), wanted))
         };
-        let may_be_type = self.includes_types || !self.entities.is_empty() || !self.ids.is_empty();
+        let may_be_type = self.includes_types
+            || !(self.entities.is_empty() && self.ids.is_empty() && self.queries.is_empty());
         (self.entities.is_empty() || self.entities.iter().any(is_of))
             && (may_be_type || !object.is_a("IfcTypeObject"))
             && (self.storeys.is_empty() || object.storey().is_some_and(is_on))
@@ -148,24 +216,32 @@ impl Selection {
     }
 }
 
+/// Reads a [`query`](Selection::query).
+impl std::str::FromStr for Selection {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        Self::new().query(text)
+    }
+}
+
 impl Model {
     /// The objects that a selection takes, in the order of the file.
     pub fn select(&self, selection: &Selection) -> Vec<Instance<'_>> {
-        let by_global_id = HashSet::from_iter(selection.ids.iter().map(String::as_str));
-        let others = selection.ids.iter().filter_map(|id| find(self, id));
-        let by_file_id = HashSet::from_iter(others.map(|found| found.index));
-        // Faulty files give one GlobalId to several objects, and each of those counts.
-        let is_named = |object: &Instance<'_>| {
-            by_file_id.contains(&object.index)
-                || object
-                    .global_id()
-                    .is_some_and(|id| by_global_id.contains(id))
-        };
-        self.population_of("IfcObjectDefinition")
-            .filter(|object| selection.ids.is_empty() || is_named(object))
-            .filter(|object| selection.holds_for(*object))
-            .collect()
+        selection.run(self).0
     }
+}
+
+/// The entity of this name in any release, if its instances are objects or types.
+fn selectable(name: &str) -> Result<Entity> {
+    let usual = Release::Ifc4.entity_or_error(name);
+    let other = || Release::ALL.iter().find_map(|release| release.entity(name));
+    let entity = usual.or_else(|error| other().ok_or(error))?;
+    if !entity.is_a("IfcObjectDefinition") && entity.name() != "IfcRoot" {
+        let message = format!("an {entity} is no object or type, and only those can be selected");
+        return Err(Error::new(ErrorKind::Usage, message));
+    }
+    Ok(entity)
 }
 
 fn find<'m>(model: &'m Model, id: &str) -> Option<Instance<'m>> {
@@ -186,16 +262,22 @@ fn wanted_of<'c>(property: &Property<'_>, condition: &'c str) -> Option<&'c str>
 }
 
 fn has_value(found: &PropertyValue<'_>, wanted: &str) -> bool {
+    let values = compared_values(found);
+    values.iter().any(|value| is_value(value, wanted))
+}
+
+/// The values of a property that are compared. One of them is enough.
+fn compared_values<'v, 'm>(found: &'v PropertyValue<'m>) -> &'v [Value<'m>] {
     match found {
         PropertyValue::Single(value)
         | PropertyValue::Bounded {
             set_point: value, ..
-        } => is_value(value, wanted),
+        } => std::slice::from_ref(value),
         PropertyValue::Enumerated(values)
         | PropertyValue::List(values)
         | PropertyValue::Table {
             defined: values, ..
-        } => values.iter().any(|value| is_value(value, wanted)),
+        } => values,
     }
 }
 
