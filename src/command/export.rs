@@ -115,6 +115,11 @@ impl Export {
             },
         );
         progress::wipe();
+        let mut misses = chooser.iter().flat_map(|it| it.misses.iter().flatten());
+        if let Some((_, sentence)) = misses.find(|it| self.selection.is_mistaken_condition(it)) {
+            last_error.into_iter().for_each(terminal::error);
+            return Err(std::io::Error::other(sentence.clone()).into());
+        }
         chooser.iter().for_each(Chooser::warn);
         match last_error {
             None => outcome.map(|()| Status::Done),
@@ -158,6 +163,9 @@ impl<'s> Chooser<'s> {
             let own = self.selection.misses(model);
             let misses = self.misses.get_or_insert_with(|| own.clone());
             misses.retain(|(value, _)| own.iter().any(|(missed, _)| missed == value));
+        }
+        for doubt in self.selection.doubts(model) {
+            terminal::warning(format_args!("{}: {doubt}", terminal::shown(path)));
         }
         let objects = model.select(self.selection);
         self.has_found_any |= !objects.is_empty();

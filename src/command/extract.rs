@@ -11,7 +11,7 @@ use std::path::PathBuf;
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   ifcxml extract model.ifc ground.ifc --storey 'Ground floor'
-  ifcxml extract model.ifc doors.ifcxml --entity IfcDoor --where Pset_DoorCommon.IsExternal=true
+  ifcxml extract model.ifc doors.ifcxml --select 'IfcDoor, Pset_DoorCommon.IsExternal=TRUE'
   ifcxml extract model.ifc one.ifc --id 2y9Pf34qY6Nb3wWD25RQ4F")]
 pub struct Extract {
     /// The model, in any format; - is standard input
@@ -31,7 +31,9 @@ pub struct Extract {
 impl Extract {
     pub fn run(self) -> Result<Status> {
         let Some(selection) = self.selection.selection()? else {
-            terminal::error("say what to extract, with --entity, --storey, --id or --where");
+            terminal::error(
+                "say what to extract, with --select, --entity, --storey, --id or --where",
+            );
             return Ok(Status::Failed);
         };
         if files::are_same(&self.source, &self.target) {
@@ -49,6 +51,9 @@ impl Extract {
                 .into_iter()
                 .map(|(_, sentence)| sentence),
         );
+        for doubt in selection.doubts(&model) {
+            terminal::warning(format_args!("{}: {doubt}", terminal::shown(&self.source)));
+        }
         if objects.is_empty() && faults.is_empty() {
             faults.push("no object meets the selection".into());
         }

@@ -1,12 +1,23 @@
 //! The options that choose objects.
 
-use ifcxml::{Result, Selection};
+use super::terminal;
+use ifcxml::{Error, Result, Selection};
+use std::io::Write;
 
 #[derive(clap::Args)]
 #[command(
     next_help_heading = "Selection (repeat an option for alternatives; different options must all hold)"
 )]
 pub struct Flags {
+    /// What a query takes, such as 'IfcDoor, OverallWidth>900mm, Pset_DoorCommon.FireRating=NULL'
+    ///
+    /// Filters with commas between them must all hold, and a + joins two such lists. A filter is an
+    /// entity, a GlobalId, either of those after a !, or one of Attribute, Set.Property, type,
+    /// material, classification, location, parent and group, followed by =, !=, >, >=, <, <=, *=
+    /// (contains) or !*= and a value. A value is a word, "text", a number with or without a unit, a
+    /// /pattern/, TRUE, FALSE or NULL.
+    #[arg(long = "select", value_name = "QUERY")]
+    queries: Vec<String>,
     /// Objects of this entity or a subtype
     #[arg(long = "entity", value_name = "NAME")]
     entities: Vec<String>,
@@ -37,6 +48,29 @@ impl Flags {
         for condition in &self.conditions {
             selection = selection.condition(condition)?;
         }
+        for query in &self.queries {
+            selection = selection
+                .query(query)
+                .inspect_err(|it| point_at(query, it))?;
+        }
         Ok(Some(selection).filter(|selection| *selection != Selection::new()))
+    }
+
+    /// Whether a miss is that of a `--where` with a sign that only `--select` has.
+    pub fn is_mistaken_condition(&self, (value, sentence): &(&str, String)) -> bool {
+        self.conditions.iter().any(|it| it == value) && sentence.ends_with("--select")
+    }
+}
+
+/// Prints the query's line, with a mark under the mistake.
+fn point_at(query: &str, error: &Error) {
+    if let (Some(line), Some(column)) = (error.line(), error.column()) {
+        let line = query.split('\n').nth(line as usize - 1).unwrap_or_default();
+        let indent = " ".repeat(column as usize - 1);
+        let _ = writeln!(
+            std::io::stderr(),
+            "  {}\n  {indent}^",
+            terminal::shown(line)
+        );
     }
 }
