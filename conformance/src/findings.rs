@@ -127,8 +127,14 @@ fn tells_new_from_mended(
             .message
             .split_once(" is deprecated")
             .and_then(|(start, _)| start.rsplit(' ').next());
+        // A type's rule can fail in several attributes.
+        let attribute = it
+            .message
+            .split_once(": in ")
+            .filter(|_| it.kind == FindingKind::TypeRule);
+        let attribute = attribute.and_then(|(_, rest)| rest.split(',').next());
         format!(
-            "{id} {} {:?} {:?} {deprecated:?}",
+            "{id} {} {:?} {:?} {deprecated:?} {attribute:?}",
             it.kind, it.rule, it.requirement
         )
     };

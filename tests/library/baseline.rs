@@ -191,3 +191,22 @@ fn a_fault_is_new_where_it_reaches_a_clean_element_and_remains_where_it_is_left_
     assert_eq!(since("#100,#110", "#110"), ["remaining i9"]);
     assert_eq!(since("#100", ""), ["remaining i9"]);
 }
+
+#[test]
+fn the_order_of_sets_that_share_their_names_plays_no_part() {
+    let with_sets = |names: [&str; 4]| {
+        let set = |(n, name)| {
+            format!(
+                "#2{n}=IFCPROPERTYSET('2{n:021}',$,'{name}',$,(#9));#3{n}=IFCRELDEFINESBYPROPERTIES('3{n:021}',$,$,$,(#100),#2{n});"
+            )
+        };
+        let sets = String::from_iter(names.into_iter().enumerate().map(set));
+        walls(
+            100,
+            [1.0; 4],
+            &format!("#9=IFCPROPERTYSINGLEVALUE('P',$,$,$);{sets}"),
+        )
+    };
+    let [old, new] = [["A", "A", "B", "B"], ["B", "B", "A", "A"]].map(with_sets);
+    assert_eq!(statuses(&compared(&old, &new)), ["remaining i100"]);
+}

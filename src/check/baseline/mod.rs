@@ -11,6 +11,7 @@ use crate::model::Model;
 use foldhash::{HashMap, HashSet};
 use gist::Wording;
 use identity::{Clue, Identities};
+use std::cell::LazyCell;
 use std::hash::{BuildHasher, Hash};
 use std::sync::Arc;
 
@@ -120,7 +121,7 @@ fn pair(old: &mut Side<'_>, new: &mut Side<'_>, clue: Clue, pairs: &mut Vec<(usi
     new.drop_paired(&new_paired);
 }
 
-/// The new findings that have reached an element which the earlier model has without them.
+/// The new findings that have reached an element which the earlier model has without a finding of that rule.
 fn spread(old: &Side<'_>, new: &Side<'_>, pairs: Vec<(usize, usize)>) -> Vec<usize> {
     let list = |it: &Finding| {
         it.details
@@ -129,19 +130,30 @@ fn spread(old: &Side<'_>, new: &Side<'_>, pairs: Vec<(usize, usize)>) -> Vec<usi
             .as_ref()
             .map(|all| Arc::as_ptr(all).addr())
     };
+    // Twins may have been paired crosswise, so one partner's elements are not the last word.
+    let had_any = LazyCell::new(|| {
+        let mut seen = HashSet::default();
+        let distinct = old.findings.iter().filter(|it| it.is_present());
+        let distinct =
+            distinct.filter(|it| list(it).is_none_or(|all| seen.insert((&it.rule, all))));
+        let pairs = distinct.flat_map(|it| it.element_global_ids().map(|id| (&it.rule, id)));
+        HashSet::from_iter(pairs)
+    });
     let mut known = HashMap::default();
     let has_spread = |(before, now): &(usize, usize)| {
         let (before, now) = (&old.findings[*before], &new.findings[*now]);
         let look = || {
             let had = HashSet::from_iter(before.element_global_ids());
             let mut gained = now.element_global_ids().filter(|it| !had.contains(it));
-            gained.any(|it| old.model.by_global_id(it).is_some())
+            gained.any(|it| {
+                old.model.by_global_id(it).is_some() && !had_any.contains(&(&now.rule, it))
+            })
         };
         match (list(before), list(now)) {
             (_, None) => false,
             _ if is_about_several(now) => false,
             (None, _) => look(),
-            lists => *known.entry(lists).or_insert_with(look),
+            lists => *known.entry((&now.rule, lists)).or_insert_with(look),
         }
     };
     pairs

@@ -39,7 +39,7 @@ impl<'m> Evaluator<'m> {
         found
     }
 
-    fn show(&self, datum: &Datum<'m>) -> String {
+    pub(super) fn show(&self, datum: &Datum<'m>) -> String {
         const MOST_ITEMS: usize = 6;
         // An ellipsis for just one more item would hide it for nothing.
         let joined = |items: &[Datum<'m>]| {

@@ -107,7 +107,7 @@ impl<'m> Evaluator<'m> {
     fn add_to(&mut self, slot: Slot, added: NodeId, is_set: bool) -> Outcome<()> {
         let added = self.untyped(added)?;
         let tables = self.tables;
-        let mut repeat = None;
+        let mut repeats = Vec::new();
         if let Datum::Indeterminate = added {
             *self.variable(slot) = added;
             return Ok(());
@@ -119,7 +119,7 @@ impl<'m> Evaluator<'m> {
             if !is_set {
                 list.items.push(item);
             } else if !list.insert(item.clone()) && !matches!(item, Datum::Instance(_)) {
-                repeat = Some(item);
+                repeats.push(item);
             }
             Ok(())
         };
@@ -128,7 +128,11 @@ impl<'m> Evaluator<'m> {
         } else {
             add(added)?
         }
-        self.repeat = self.repeat.take().or(repeat);
+        if !repeats.is_empty() {
+            // The least is named, so that a finding does not change with the order of the file.
+            repeats.extend(self.repeat.take());
+            self.repeat = repeats.into_iter().min_by_key(|it| self.show(it));
+        }
         Ok(())
     }
 
