@@ -83,7 +83,7 @@ def test_a_name_to_ignore_that_no_rule_has_gets_a_warning(cabin):
 def test_a_finding_names_its_element_and_is_still_a_tuple_of_ten(cabin):
     finding = next(it for it in cabin.validate(ids=IDS) if it.requirement == "OverallWidth")
     door = cabin.by_id(finding.id)
-    assert (finding.element_global_id, finding.storey) == (door.global_id, door.storey.name)
+    assert (finding.element_global_id, finding.storey) == (door.GlobalId, door.storey.Name)
     assert finding.expected.startswith("at least") and float(finding.actual) > 0
     assert len(finding) == 10 and finding[-1] == finding.message
     assert pickle.loads(pickle.dumps(finding))._asdict() == finding._asdict()

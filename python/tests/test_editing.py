@@ -119,6 +119,6 @@ def test_a_model_is_migrated():
     with pytest.warns(ifcxml.IfcWarning, match="IfcDoorStyle became IfcDoorType"):
         new = old.migrate("IFC4X3")
     assert (old.schema, new.schema, new.by_id(60).is_a()) == ("IFC2X3", "IFC4X3", "IfcAirTerminal")
-    old.by_id(51).ConstructionType = "WOOD"
+    old.create_entity("IfcServiceLife", ServiceLifeType="EXPECTEDSERVICELIFE", ServiceLifeDuration=30.0)
     with pytest.raises(ifcxml.DataLossError, match="lossy=True"):
         old.migrate("IFC4")
