@@ -12,7 +12,7 @@ use std::path::{Path, PathBuf};
 #[command(after_help = "Examples:
   ifcxml export model.ifcxml --table properties -o properties.csv
   ifcxml export site/*.ifc --table elements -o elements.parquet
-  ifcxml export model.ifc --table schedule --entity IfcDoor -o doors.csv
+  ifcxml export model.ifc --table schedule --select IfcDoor --columns Tag,Pset_DoorCommon.FireRating -o doors.xlsx
   ifcxml export model.ifc --table relations -o - --to jsonl")]
 pub struct Export {
     /// The models, in any format; - is standard input
@@ -21,12 +21,18 @@ pub struct Export {
     /// Which table
     #[arg(long, value_parser = one_of::<Table>(&["elements", "properties", "materials", "relations", "connections", "schedule"]))]
     table: Table,
-    /// The file to write: .csv, .jsonl or .parquet; - is standard output, as CSV
+    /// The file to write: .csv, .xlsx, .jsonl or .parquet; - is standard output, as CSV
     #[arg(short, long, value_name = "OUT", default_value = "-")]
     output: PathBuf,
     /// Write this format whatever the extension
-    #[arg(long, value_name = "FORMAT", value_parser = one_of::<TableFormat>(&["csv", "jsonl", "parquet"]))]
+    #[arg(long, value_name = "FORMAT", value_parser = one_of::<TableFormat>(&["csv", "jsonl", "parquet", "xlsx"]))]
     to: Option<TableFormat>,
+    /// A schedule's columns, with commas between them: attributes, SET.PROPERTY, or columns of elements
+    ///
+    /// One that no object has is empty, to be filled in. A name with a comma needs "double quotes".
+    /// With a unit, as in 'OverallWidth [m]', the numbers are converted.
+    #[arg(long, value_name = "NAMES")]
+    columns: Vec<String>,
     /// Give type objects rows of their own too, as a product catalogue needs
     #[arg(long)]
     include_types: bool,
@@ -49,8 +55,12 @@ impl Export {
         let fill = |table: &mut TableWriter<'_>| self.fill(table, selection.as_ref());
         if is_standard_stream(&self.output) {
             let format = self.to.unwrap_or(TableFormat::Csv);
-            if format == TableFormat::Parquet && std::io::stdout().is_terminal() {
-                terminal::error("Parquet is not text; name a file with -o, or send it to a pipe");
+            if let TableFormat::Parquet | TableFormat::Xlsx = format
+                && std::io::stdout().is_terminal()
+            {
+                terminal::error(format_args!(
+                    "{format:?} is not text; name a file with -o, or send it to a pipe"
+                ));
                 return Ok(Status::Failed);
             }
             let mut out = terminal::data_output(format == TableFormat::JsonLines);
@@ -61,7 +71,7 @@ impl Export {
         let Some(format) = self.to.or_else(|| TableFormat::from_path(&self.output)) else {
             terminal::error(format_args!(
                 "{}: the extension names no format; \
-                 use .csv, .jsonl or .parquet, or choose one with --to",
+                 use .csv, .xlsx, .jsonl or .parquet, or choose one with --to",
                 terminal::shown(&self.output)
             ));
             return Ok(Status::Failed);
@@ -83,6 +93,9 @@ impl Export {
     fn fill(&self, table: &mut TableWriter<'_>, selection: Option<&Selection>) -> Result<Status> {
         if self.include_types {
             table.include_types();
+        }
+        if !self.columns.is_empty() {
+            table.choose_columns(self.columns.iter().flat_map(|it| names_in(it)))?;
         }
         // Rows that reach the terminal, even through a pipe, would push the bar to where it stays.
         let progress = progress::over_files(self.files.len(), !is_standard_stream(&self.output));
@@ -139,6 +152,18 @@ impl Export {
             }
         }
     }
+}
+
+/// The names in one `--columns`, which is a line of CSV.
+fn names_in(list: &str) -> Vec<String> {
+    let mut reader = csv::ReaderBuilder::new();
+    let reader = reader
+        .has_headers(false)
+        .flexible(true)
+        .trim(csv::Trim::All);
+    let lines = reader.from_reader(list.as_bytes()).into_records().flatten();
+    let names = lines.flat_map(|line| Vec::from_iter(line.iter().map(String::from)));
+    names.filter(|it| !it.is_empty()).collect()
 }
 
 /// Adds the selected objects of each model, and notices what the selection finds in none.

@@ -166,6 +166,7 @@ warning_kinds! {
     NameRemains Notice "a name that was taken out of the header, a person, an organisation or an address is still in other text"
     MeaningInDoubt Notice "a value was kept as it is, but the new release may read it differently"
     NoLongerStandard Notice "some property sets or properties were kept, but are not standard in the new release; validate --normative reports them"
+    UnknownColumn Notice "a column names a property that neither the model nor the standard has, so it is empty"
 }
 
 impl WarningKind {

@@ -1,13 +1,15 @@
 //! The findings of any checks, as a file for people or for another program.
 //!
-//! This file gathers them and groups them by rule. `html`, `bcf`, `junit`, `csv` and `summary` each
-//! write one format. `markup` is what the two in XML share, and `titles` says a rule in words.
+//! This file gathers them and groups them by rule. `html`, `bcf` and `junit` each write one
+//! format. `findings` and `summary` are tables, which `rows` writes as CSV or to a workbook.
+//! `markup` is what the two in XML share, and `titles` says a rule in words.
 
 mod bcf;
-mod csv;
+mod findings;
 mod html;
 mod junit;
 mod markup;
+mod rows;
 mod summary;
 mod titles;
 
@@ -15,6 +17,7 @@ use super::{Finding, FindingKind, FindingStatus, Severity, Validation};
 use crate::atomic::replace_file;
 use crate::error::{Error, Result};
 use crate::text::counted;
+use rows::Rows;
 use std::collections::BTreeMap;
 use std::io::{BufWriter, Write};
 use std::path::Path;
@@ -69,6 +72,9 @@ pub enum ReportFormat {
     /// CSV with a row for each model, so that it shows one that is clean too. No extension stands for it.
     #[strum(disabled)]
     Summary,
+    /// An Excel workbook, with a sheet for the rows of `Csv` and one for those of `Summary`. Writing it
+    /// needs the `spreadsheets` feature.
+    Xlsx,
 }
 
 impl ReportFormat {
@@ -131,12 +137,23 @@ impl Report {
             ReportFormat::Html => html::write(self, &mut out),
             ReportFormat::Bcf => bcf::write(self, &mut out),
             ReportFormat::JUnit => junit::write(self, &mut out),
-            ReportFormat::Csv => csv::write(self, &mut out),
-            ReportFormat::Summary => summary::write(self, &mut out),
+            ReportFormat::Csv => self.write_tables(&[findings::write], Rows::csv(&mut out)),
+            ReportFormat::Summary => self.write_tables(&[summary::write], Rows::csv(&mut out)),
+            ReportFormat::Xlsx => self.write_tables(
+                &[findings::write, summary::write],
+                Rows::workbook(&mut out)?,
+            ),
         }?;
         out.flush().map_err(Error::from)
     }
+
+    fn write_tables(&self, tables: &[WriteTable], mut rows: Rows<'_>) -> Result<()> {
+        tables.iter().try_for_each(|write| write(self, &mut rows))?;
+        rows.finish()
+    }
 }
+
+type WriteTable = fn(&Report, &mut Rows<'_>) -> Result<()>;
 
 /// The findings of one rule.
 struct Group<'r> {

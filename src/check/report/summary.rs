@@ -1,10 +1,9 @@
 //! A row for each model: what was checked, and what came of it.
 
-use super::csv::Rows;
+use super::rows::Rows;
 use super::{Report, now};
 use crate::check::{FindingStatus, Severity};
 use crate::error::Result;
-use std::io::Write;
 
 const COLUMNS: [&str; 13] = [
     "file",
@@ -22,10 +21,12 @@ const COLUMNS: [&str; 13] = [
     "reason",
 ];
 
-pub(super) fn write(report: &Report, out: &mut dyn Write) -> Result<()> {
+/// Those from `errors` to `specifications_met`.
+const COUNTS: std::ops::Range<usize> = 2..9;
+
+pub(super) fn write(report: &Report, rows: &mut Rows<'_>) -> Result<()> {
     let now = now();
-    let mut rows = Rows::new(out);
-    rows.add(&COLUMNS)?;
+    rows.start("summary", &COLUMNS, &COLUMNS[COUNTS])?;
     for file in &report.files {
         let (tallies, scope) = (file.validation.tallies(), &file.validation.scope.0);
         // A model that was not read has no counts, which is not the same as none of anything.
@@ -50,5 +51,5 @@ pub(super) fn write(report: &Report, out: &mut dyn Write) -> Result<()> {
         ];
         rows.add(&cells)?;
     }
-    rows.finish()
+    Ok(())
 }

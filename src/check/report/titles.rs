@@ -32,6 +32,7 @@ pub(super) fn of(kind: FindingKind, rule: Option<&str>, release: Option<Release>
             "ApplicableEntity" => format!("{owner} is on an object that it is not for"),
             _ => format!("{member} in {owner} is not as the standard has it"),
         },
+        Date => format!("An {owner} is not written as the standard prescribes"),
         Deprecated => format!("{owner} is deprecated"),
         Port => format!("The port {member} of an {owner} is not as the standard has it"),
         Concept => format!("The model view's concept {member} is not met"),

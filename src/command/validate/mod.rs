@@ -55,7 +55,7 @@ pub struct Validate {
     /// Drop the findings of this rule, specification or kind, and say how many; may be given more than once
     #[arg(long, value_name = "RULE")]
     ignore: Vec<String>,
-    /// Also write the findings to this file: .html, .bcf, .xml (JUnit) or .csv; may be given more than once
+    /// Also write the findings to this file: .html, .bcf, .xml (JUnit), .csv or .xlsx; may be given more than once
     #[arg(long = "report", value_name = "OUT")]
     reports: Vec<PathBuf>,
     /// Also write a CSV file with a row for each model: its verdict, its counts and what was checked

@@ -25,12 +25,19 @@ impl<'p> Reports<'p> {
         {
             let is_input = inputs.clone().any(|input| files::are_same(input, path));
             let fault = match format {
-                None => "the extension names no kind of report; use .html, .bcf, .xml or .csv",
+                None => {
+                    "the extension names no kind of report; use .html, .bcf, .xml, .csv or .xlsx"
+                }
                 Some(_) if is_input => {
                     "the report would replace a file that is being checked; give it another name"
                 }
                 Some(ReportFormat::Summary) if paths.iter().any(|it| it == path) => {
                     "--report and --summary name one file; give each its own"
+                }
+                Some(ReportFormat::Summary)
+                    if ReportFormat::from_path(path) == Some(ReportFormat::Xlsx) =>
+                {
+                    "--summary writes CSV; give the workbook to --report, which has a sheet for the summary"
                 }
                 Some(format) => {
                     targets.push((path, format));

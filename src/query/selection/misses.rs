@@ -4,6 +4,8 @@ use super::evaluate::{names, properties, related};
 use super::query::{Comparison, Filter, Keyword, Name, Objects, Query, Step, Subject, Wanted};
 use crate::interrupt;
 use crate::model::{Instance, Model};
+use crate::query::table::schedule::Precedents;
+use crate::query::units::Units;
 use crate::schema::usage;
 use crate::text::{Quoted, suggestion};
 use std::collections::BTreeSet;
@@ -46,10 +48,9 @@ fn of_property(filter: &Filter, set: &Name, name: &Name, model: &Model) -> Optio
     {
         return None;
     }
-    let hint = match exact {
-        Some((set, name)) if !is_standard => model.nearest_property(set, name),
-        _ => String::new(),
-    };
+    let nearest = |(set, name)| Precedents::new(model, &Units::new(model)).nearest(set, name);
+    let hint = exact.filter(|_| !is_standard).and_then(nearest);
+    let hint = hint.map_or_else(String::new, |it| format!("; perhaps {it} is meant"));
     let text = Quoted(&filter.text);
     Some(format!("no object has the property in {text}{hint}"))
 }
@@ -68,23 +69,4 @@ fn of_related(filter: &Filter, keyword: Keyword, model: &Model) -> Option<String
     let hint = suggestion(&wanted.text, known.into_iter());
     let name = Quoted(&wanted.text);
     Some(format!("no object has the {keyword} {name}{hint}"))
-}
-
-impl Model {
-    /// `; perhaps Set.Name is meant`, if the model or the standard has a property of a like name.
-    pub(crate) fn nearest_property(&self, set: &str, name: &str) -> String {
-        let mut known = BTreeSet::new();
-        for property in objects(self).flat_map(Instance::properties) {
-            known.insert((property.set_name(), property.name_cow()));
-        }
-        for template in usage::sets_of(usage::template_sources(self.release(), set)[0]) {
-            let members = template.members.iter();
-            known.extend(members.map(|it| (template.name, it.name.into())));
-        }
-        // Each part is judged alone, as a long set's name would allow many slips in the other.
-        let is_near = |a: &str, b: &str| !suggestion(a, std::iter::once(b)).is_empty();
-        known.retain(|it| is_near(name, &it.1) && is_near(set, it.0));
-        let known = Vec::from_iter(known.iter().map(|(set, name)| format!("{set}.{name}")));
-        suggestion(&format!("{set}.{name}"), known.iter().map(String::as_str))
-    }
 }

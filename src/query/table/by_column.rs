@@ -64,28 +64,40 @@ impl TableColumn {
     }
 }
 
-pub(super) fn by_column(columns: &[Column], cells: &[Cell<'_>]) -> Vec<TableColumn> {
-    let gather = |(at, column): (usize, &Column)| {
-        let mut values = TableColumn {
+impl TableColumn {
+    /// One with this many rows, and no value yet.
+    pub(super) fn new(column: &Column, rows: usize) -> Self {
+        Self {
             name: column.name.clone(),
             is_numeric: column.is_numeric,
             is_boolean: column.is_boolean,
-            levels: Vec::new(),
+            levels: vec![0; rows],
             numbers: Vec::new(),
             text: String::new(),
             ends: Vec::new(),
-        };
-        for cell in cells.iter().skip(at).step_by(columns.len()) {
-            values.levels.push((!matches!(cell, Cell::Null)).into());
-            match cell {
-                Cell::Null => {}
-                Cell::Number(number) => values.numbers.push(*number),
-                Cell::Text(text) => {
-                    values.text.push_str(text);
-                    values.ends.push(values.text.len());
-                }
+        }
+    }
+
+    /// Rows must be filled in order, and each at most once.
+    pub(super) fn fill(&mut self, row: usize, cell: &Cell<'_>) {
+        match cell {
+            Cell::Null => return,
+            Cell::Number(number) => self.numbers.push(*number),
+            Cell::Text(text) => {
+                self.text.push_str(text);
+                self.ends.push(self.text.len());
             }
         }
+        self.levels[row] = 1;
+    }
+}
+
+pub(super) fn by_column(columns: &[Column], cells: &[Cell<'_>]) -> Vec<TableColumn> {
+    let gather = |(at, column): (usize, &Column)| {
+        let mut values = TableColumn::new(column, cells.len() / columns.len());
+        let own = cells.iter().skip(at).step_by(columns.len());
+        own.enumerate()
+            .for_each(|(row, cell)| values.fill(row, cell));
         values
     };
     columns.iter().enumerate().map(gather).collect()

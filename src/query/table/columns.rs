@@ -3,30 +3,77 @@
 use std::borrow::Cow;
 
 #[derive(Clone)]
-pub(super) struct Column {
+pub(crate) struct Column {
     pub name: Cow<'static, str>,
     pub is_numeric: bool,
     /// Its cells are the texts `true` and `false`, which a format with truth values stores as those.
     pub is_boolean: bool,
+    /// How a workbook helps whoever fills it in.
+    #[cfg_attr(not(feature = "spreadsheets"), expect(dead_code))]
+    pub form: Form,
+}
+
+/// What belongs in a column.
+#[derive(Clone, Default)]
+pub(crate) struct Form {
+    pub kind: Kind,
+    /// The values for a drop-down list.
+    pub choices: Vec<String>,
+}
+
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(crate) enum Kind {
+    /// Nothing is known of it.
+    #[default]
+    Unknown,
+    Text,
+    Number,
+    Truth,
+    Date,
+    Mixed,
+}
+
+impl Kind {
+    /// That of a column that has both.
+    pub fn with(self, other: Self) -> Self {
+        match (self, other) {
+            (Self::Unknown, kind) | (kind, Self::Unknown) => kind,
+            _ if self == other => self,
+            _ => Self::Mixed,
+        }
+    }
 }
 
 impl Column {
     /// One of those that are listed here.
     pub fn fixed(name: &'static str) -> Self {
+        let kind = match name {
+            "number" | "si_number" | "position" | "thickness" | "si_thickness" | "fraction" => {
+                Kind::Number
+            }
+            "direction_known" => Kind::Truth,
+            _ => Kind::Text,
+        };
+        Self::new(name, kind)
+    }
+
+    pub fn new(name: &'static str, kind: Kind) -> Self {
         Self {
             name: name.into(),
-            is_numeric: matches!(
-                name,
-                "number" | "si_number" | "position" | "thickness" | "si_thickness" | "fraction"
-            ),
-            is_boolean: name == "direction_known",
+            is_numeric: kind == Kind::Number,
+            is_boolean: kind == Kind::Truth,
+            form: Form {
+                kind,
+                choices: Vec::new(),
+            },
         }
     }
 }
 
-/// A cell of a numeric column is never text, and no other is a number: Parquet relies on that.
+/// A cell of a numeric column is never text, and no other is a number: Parquet relies on that. Only a
+/// workbook takes both in one column.
 #[derive(Clone)]
-pub(super) enum Cell<'m> {
+pub(crate) enum Cell<'m> {
     Null,
     Text(Cow<'m, str>),
     Number(f64),
@@ -55,7 +102,7 @@ impl<'m, T: Into<Cow<'m, str>>> From<Option<T>> for Cell<'m> {
     }
 }
 
-pub(super) const ELEMENTS: &[&str] = &[
+pub(crate) const ELEMENTS: &[&str] = &[
     "file",
     "id",
     "global_id",
@@ -148,7 +195,7 @@ pub(super) const CONNECTIONS: &[&str] = &[
     "direction_known",
 ];
 
-/// A column for each property follows these.
+/// Unless the columns are chosen, one for each property and then for each attribute follows these.
 pub(super) const SCHEDULE: &[&str] = &[
     "file",
     "id",

@@ -1,35 +1,37 @@
-//! Models as flat tables, in CSV, JSON Lines or Parquet.
+//! Models as flat tables, in CSV, JSON Lines, Parquet or a workbook.
 //!
 //! `columns` names each table's columns. `source` turns a batch of instances into the cells of `rows`,
 //! through a module for each table: `elements`, `properties`, `materials`, `relations`, `connections`
-//! and `schedule`. Then `sink` has `text` encode the cells, or `by_column` turn them for `parquet` or the caller. Batches
-//! are made and encoded in parallel, and written in order.
+//! and `schedule`. Then `sink` has `text` or `workbook` encode the cells, or `by_column` turn them for
+//! `parquet` or the caller. Batches are made and encoded in parallel, and written in order.
 
 mod by_column;
-mod columns;
+pub(crate) mod columns;
 mod connections;
-mod elements;
+pub(crate) mod elements;
 mod materials;
 #[cfg(feature = "parquet")]
 mod parquet;
 mod properties;
 mod relations;
 mod rows;
-mod schedule;
-mod sink;
+pub(crate) mod schedule;
+pub(crate) mod sink;
 mod source;
 pub(crate) mod text;
+#[cfg(feature = "spreadsheets")]
+pub(crate) mod workbook;
 
 pub use by_column::TableColumn;
 pub use sink::TableFormat;
 
 use crate::atomic::replace_file;
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::model::warning::{Warning, Warnings};
 use crate::model::{Id, Model};
 use crate::parallel;
 use columns::Column;
-use schedule::Schedule;
+use schedule::{Field, Schedule};
 use sink::{Sink, Target, encode};
 use source::{Scope, Source};
 use std::fmt;
@@ -59,13 +61,14 @@ pub enum Table {
     Relations,
     /// One row for each object and layer, profile, constituent or material, and one for each property of those.
     Materials,
-    /// One row for each object, and one column for each property or quantity.
+    /// One row for each object, and one column for each property, quantity or attribute.
     Schedule,
     /// One row for each pair of connected ports, with their elements.
     Connections,
 }
 
-/// A table being written. It holds no more than one group of rows at a time, unless it is a schedule.
+/// A table being written. It holds no more than one group of rows at a time, unless it is a schedule
+/// or goes to a workbook.
 ///
 /// ```
 /// use ifcxml::{Model, Table, TableFormat};
@@ -81,6 +84,8 @@ pub enum Table {
 pub struct TableWriter<'w> {
     table: Table,
     includes_types: bool,
+    /// A schedule's columns, if they were chosen.
+    fields: Vec<Field>,
     rows: usize,
     warnings: Warnings,
     output: Output<'w>,
@@ -89,7 +94,7 @@ pub struct TableWriter<'w> {
 enum Output<'w> {
     Rows(Vec<Column>, Sink<'w>),
     /// A schedule's columns are known only once it has all its rows.
-    Schedule(Schedule, Target<'w>),
+    Schedule(Box<Schedule>, Target<'w>),
 }
 
 impl Table {
@@ -176,17 +181,18 @@ impl Table {
 impl<'w> TableWriter<'w> {
     fn new(table: Table, target: Target<'w>) -> Result<Self> {
         let output = match table {
-            Table::Schedule => Output::Schedule(Schedule::default(), target),
+            Table::Schedule => Output::Schedule(Box::new(Schedule::new(&target)), target),
             _ => {
                 let columns = table.columns().iter().copied().map(Column::fixed);
                 let columns: Vec<_> = columns.collect();
-                let sink = Sink::new(target, &columns)?;
+                let sink = Sink::new(table, target, &columns)?;
                 Output::Rows(columns, sink)
             }
         };
         Ok(Self {
             table,
             includes_types: false,
+            fields: Vec::new(),
             rows: 0,
             warnings: Warnings::default(),
             output,
@@ -211,7 +217,51 @@ impl<'w> TableWriter<'w> {
         self.includes_types = true;
     }
 
-    /// The warnings on the rows that were added since the last call: values whose unit is ambiguous.
+    /// Gives a schedule just these columns, in this order, and `global_id` first unless it is among
+    /// them. Each is an attribute, a `Set.Property` or a column of [`Table::Elements`]. One that no object
+    /// has is empty, to be filled in. With a unit, as in `OverallWidth [m]`, numbers are converted.
+    ///
+    /// ```
+    /// use ifcxml::{Model, Table, TableFormat};
+    ///
+    /// let model = Model::open("testdata/cabin.ifc")?;
+    /// let mut csv = Vec::new();
+    /// Table::Schedule.write(TableFormat::Csv, &mut csv, |table| {
+    ///     table.choose_columns(["Tag", "OverallWidth", "Pset_DoorCommon.AcousticRating"])?;
+    ///     table.add_only("cabin", &model, model.select(&"IfcDoor".parse()?))
+    /// })?;
+    /// assert_eq!(
+    ///     String::from_utf8(csv).unwrap(),
+    ///     "global_id,Tag,OverallWidth [mm],Pset_DoorCommon.AcousticRating\n\
+    ///      2jDpBcQ$LiPxVPW2maoSa1,D-01,900,\n"
+    /// );
+    /// # Ok::<(), ifcxml::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If a name is none of those, the table is no schedule, or it has rows already.
+    pub fn choose_columns(
+        &mut self,
+        names: impl IntoIterator<Item = impl AsRef<str>>,
+    ) -> Result<()> {
+        let fault = match self.table {
+            Table::Schedule if self.rows == 0 => {
+                let fields = names.into_iter().map(|it| Field::parse(it.as_ref()));
+                self.fields = fields.collect::<Result<_>>()?;
+                let key = Field::Element("global_id");
+                if !self.fields.contains(&key) {
+                    self.fields.insert(0, key);
+                }
+                return Ok(());
+            }
+            Table::Schedule => "columns must be chosen before any row is added".into(),
+            table => format!("only a schedule's columns can be chosen, and not those of {table}"),
+        };
+        Err(Error::new(ErrorKind::Usage, fault))
+    }
+
+    /// The warnings on the rows that were added since the last call: values whose unit is ambiguous, and
+    /// chosen columns that look like a slip of the pen.
     pub fn take_warnings(&mut self) -> Vec<Warning> {
         std::mem::take(&mut self.warnings).0
     }
@@ -221,7 +271,7 @@ impl<'w> TableWriter<'w> {
         let scope = Scope::All {
             includes_types: self.includes_types,
         };
-        self.add_source(&Source::new(self.table, file, model, scope))
+        self.add_source(file, model, scope)
     }
 
     /// As [`add`](Self::add), for these objects or types alone. A relationship has rows for the
@@ -250,10 +300,11 @@ impl<'w> TableWriter<'w> {
             .into_iter()
             .map(|id| Ok(model.present(id.into())?.index));
         let scope = Scope::Only(indices.collect::<Result<_>>()?);
-        self.add_source(&Source::new(self.table, file, model, scope))
+        self.add_source(file, model, scope)
     }
 
-    fn add_source(&mut self, source: &Source<'_>) -> Result<usize> {
+    fn add_source(&mut self, file: &str, model: &Model, scope: Scope) -> Result<usize> {
+        let source = Source::new(self.table, file, model, scope, &self.fields);
         // An element has dozens of properties, so either way a batch is a few thousand rows.
         let batch_size = match self.table {
             Table::Properties | Table::Schedule => 64,
@@ -268,7 +319,7 @@ impl<'w> TableWriter<'w> {
         };
         match &mut self.output {
             Output::Rows(columns, sink) => {
-                let format = sink.text_format();
+                let format = sink.row_format();
                 let make = |(): &mut (), instances: &[u32]| {
                     let rows = source.rows(instances);
                     let encoded = encode(format, columns, &rows.cells);
@@ -290,12 +341,13 @@ impl<'w> TableWriter<'w> {
                     batches,
                     || (),
                     make,
-                    |mut rows| {
-                        count(rows.entries.len(), std::mem::take(&mut rows.warnings));
-                        schedule.add(rows);
+                    |rows| {
+                        count(rows.entries.len(), rows.warnings);
+                        schedule.add(rows.entries);
                         Ok::<_, Error>(())
                     },
                 )?;
+                schedule.add_spares(&self.fields, model, &mut self.warnings);
             }
         }
         Ok(self.rows - before)
@@ -304,7 +356,7 @@ impl<'w> TableWriter<'w> {
     fn finish(self) -> Result<()> {
         match self.output {
             Output::Rows(_, sink) => sink.finish(),
-            Output::Schedule(schedule, target) => schedule.write(target),
+            Output::Schedule(schedule, target) => schedule.write(&self.fields, target),
         }
     }
 }

@@ -58,18 +58,29 @@ impl<'s> Owner<'s> {
             .units
             .of_measure(value_type, &self.scope)
             .map(Cow::Borrowed);
-        self.with_unit(Some(number), unit, &|| what.into(), warnings)
+        with_unit(Some(number), self.settled(unit, &|| what.into(), warnings))
     }
 
-    /// An ambiguous unit gives nulls and a warning, for which alone `what` is called.
-    fn with_unit(
+    /// The unit of a property whose value is of this type.
+    pub fn unit_of(
         &self,
-        number: Option<f64>,
+        property: &Property<'s>,
+        value_type: Option<&str>,
+        warnings: &mut Warnings,
+    ) -> Cow<'s, Unit> {
+        let unit = self.units.of_property(property, value_type, &self.scope);
+        let name = || format!("{}.{}", property.set_name(), property.name());
+        self.settled(unit, &name, warnings)
+    }
+
+    /// An ambiguous unit gives the unknown one and a warning, for which alone `what` is called.
+    pub fn settled(
+        &self,
         unit: Result<Cow<'s, Unit>, Ambiguous>,
         what: &dyn Fn() -> String,
         warnings: &mut Warnings,
-    ) -> [Cell<'s>; 3] {
-        let unit = unit.unwrap_or_else(|Ambiguous(symbols)| {
+    ) -> Cow<'s, Unit> {
+        unit.unwrap_or_else(|Ambiguous(symbols)| {
             warnings.add(WarningKind::AmbiguousUnit, || {
                 let what = format!(
                     "{}, which may be in {},",
@@ -79,14 +90,18 @@ impl<'s> Owner<'s> {
                 Place::in_attribute(self.object, "", &what)
             });
             Cow::default()
-        });
-        let in_si = number.and_then(|number| unit.to_si(number));
-        let symbol = match unit {
-            Cow::Borrowed(unit) => unit.symbol.as_deref().into(),
-            Cow::Owned(unit) => unit.symbol.into(),
-        };
-        [Cell::number(number), symbol, Cell::number(in_si)]
+        })
     }
+}
+
+/// A number, its unit, and the number in SI.
+fn with_unit(number: Option<f64>, unit: Cow<'_, Unit>) -> [Cell<'_>; 3] {
+    let in_si = number.and_then(|number| unit.to_si(number));
+    let symbol = match unit {
+        Cow::Borrowed(unit) => unit.symbol.as_deref().into(),
+        Cow::Owned(unit) => unit.symbol.into(),
+    };
+    [Cell::number(number), symbol, Cell::number(in_si)]
 }
 
 pub(super) fn property_rows<'s>(object: Instance<'s>, units: &'s Units<'s>, rows: &mut Rows<'s>) {
@@ -108,10 +123,8 @@ pub(super) fn property_cells<'s>(
 ) -> [Cell<'s>; 8] {
     let value = property.value();
     let value_type = property.value_type(&value);
-    let number = value.number();
-    let unit = owner.units.of_property(property, value_type, &owner.scope);
-    let name = || format!("{}.{}", property.set_name(), property.name());
-    let [number, unit, si_number] = owner.with_unit(number, unit, &name, warnings);
+    let unit = owner.unit_of(property, value_type, warnings);
+    let [number, unit, si_number] = with_unit(value.number(), unit);
     [
         Some(property.set_name()).into(),
         Cell::Text(property.name_cow()),
@@ -139,7 +152,7 @@ fn kind(property: &Property<'_>, value: &PropertyValue<'_>) -> &'static str {
 }
 
 /// A single value as it reads, and several as JSON.
-fn text<'m>(value: &PropertyValue<'m>) -> Option<Cow<'m, str>> {
+pub(super) fn text<'m>(value: &PropertyValue<'m>) -> Option<Cow<'m, str>> {
     let array = |values: &[Value<'_>]| Json::from_iter(values.iter().map(as_json));
     let json = match value {
         PropertyValue::Single(value) => return as_text(value),

@@ -1,19 +1,17 @@
 //! Rows as they are gathered, and the cells that several tables have.
 
 use super::columns::Cell;
+use super::schedule::Entry;
 use crate::model::Instance;
 use crate::model::warning::Warnings;
 use serde_json::Value as Json;
-
-/// A cell of a schedule, with the name of its column.
-pub(super) type Entry<'s> = (String, Cell<'s>);
 
 /// The rows of one batch of instances.
 #[derive(Default)]
 pub(super) struct Rows<'s> {
     /// Row after row.
     pub cells: Vec<Cell<'s>>,
-    /// For each row of a schedule, its properties.
+    /// The rows of a schedule, which has no `cells`.
     pub entries: Vec<Vec<Entry<'s>>>,
     pub warnings: Warnings,
     /// The cells that each row of the current instance starts with.

@@ -1,10 +1,13 @@
-//! Where the rows of a table go: as bytes in one of three formats, or to the caller by columns.
+//! Where the rows of a table go: as bytes in one of four formats, or to the caller by columns.
 
+use super::Table;
 use super::by_column::{TableColumn, by_column};
 use super::columns::{Cell, Column};
 #[cfg(feature = "parquet")]
 use super::parquet;
 use super::text;
+#[cfg(feature = "spreadsheets")]
+use super::workbook::Workbook;
 use crate::error::{Error, ErrorKind, Result};
 use std::fmt;
 use std::io::Write;
@@ -22,6 +25,8 @@ pub enum TableFormat {
     JsonLines,
     /// Apache Parquet. Writing it needs the `parquet` feature.
     Parquet,
+    /// An Excel workbook. Writing it needs the `spreadsheets` feature.
+    Xlsx,
 }
 
 impl TableFormat {
@@ -43,6 +48,8 @@ pub(super) enum Sink<'w> {
     Text(TableFormat, &'w mut (dyn Write + Send)),
     #[cfg(feature = "parquet")]
     Parquet(Box<parquet::Writer<'w>>),
+    #[cfg(feature = "spreadsheets")]
+    Workbook(Box<Workbook>, &'w mut (dyn Write + Send)),
     Columns(TakeColumns<'w>),
 }
 
@@ -50,10 +57,13 @@ pub(super) enum Sink<'w> {
 pub(super) enum Encoded {
     Text(Vec<u8>),
     Columns(Vec<TableColumn>),
+    #[cfg_attr(not(feature = "spreadsheets"), expect(dead_code))]
+    Cells(Vec<Cell<'static>>),
 }
 
 impl<'w> Sink<'w> {
-    pub fn new(target: Target<'w>, columns: &[Column]) -> Result<Self> {
+    #[cfg_attr(not(feature = "spreadsheets"), expect(unused_variables))]
+    pub fn new(table: Table, target: Target<'w>, columns: &[Column]) -> Result<Self> {
         match target {
             #[cfg(feature = "parquet")]
             Target::Bytes(TableFormat::Parquet, out) => {
@@ -63,6 +73,13 @@ impl<'w> Sink<'w> {
             Target::Bytes(TableFormat::Parquet, _) => Err(failure(
                 "this build has no Parquet; turn on the `parquet` feature",
             )),
+            #[cfg(feature = "spreadsheets")]
+            Target::Bytes(TableFormat::Xlsx, out) => {
+                let workbook = Workbook::new(&table.to_string(), columns)?;
+                Ok(Self::Workbook(Box::new(workbook), out))
+            }
+            #[cfg(not(feature = "spreadsheets"))]
+            Target::Bytes(TableFormat::Xlsx, _) => Err(no_workbooks()),
             Target::Bytes(format, out) => {
                 if format == TableFormat::Csv {
                     out.write_all(&text::csv_header(columns).map_err(failure)?)?;
@@ -77,8 +94,10 @@ impl<'w> Sink<'w> {
     }
 
     /// `None` if it takes columns.
-    pub fn text_format(&self) -> Option<TableFormat> {
+    pub fn row_format(&self) -> Option<TableFormat> {
         match self {
+            #[cfg(feature = "spreadsheets")]
+            Self::Workbook(..) => Some(TableFormat::Xlsx),
             Self::Text(format, _) => Some(*format),
             _ => None,
         }
@@ -90,6 +109,8 @@ impl<'w> Sink<'w> {
             (_, Encoded::Columns(columns)) if columns.is_empty() => Ok(()),
             #[cfg(feature = "parquet")]
             (Self::Parquet(writer), Encoded::Columns(columns)) => writer.append(columns),
+            #[cfg(feature = "spreadsheets")]
+            (Self::Workbook(workbook, _), Encoded::Cells(cells)) => workbook.add_rows(&cells),
             (Self::Columns(take), Encoded::Columns(columns)) => take(&columns),
             _ => Err(failure("the rows are not in the table's format")),
         }
@@ -100,23 +121,33 @@ impl<'w> Sink<'w> {
             Self::Text(..) | Self::Columns(_) => Ok(()),
             #[cfg(feature = "parquet")]
             Self::Parquet(writer) => writer.finish(),
+            #[cfg(feature = "spreadsheets")]
+            Self::Workbook(workbook, out) => workbook.finish(out),
         }
     }
 }
 
 pub(super) fn encode(
-    text_format: Option<TableFormat>,
+    row_format: Option<TableFormat>,
     columns: &[Column],
     cells: &[Cell<'_>],
 ) -> Result<Encoded> {
-    Ok(match text_format {
+    Ok(match row_format {
         None if cells.is_empty() => Encoded::Columns(Vec::new()),
         None => Encoded::Columns(by_column(columns, cells)),
         Some(TableFormat::Csv) => Encoded::Text(text::csv(columns, cells).map_err(failure)?),
+        Some(TableFormat::Xlsx) => {
+            Encoded::Cells(cells.iter().cloned().map(Cell::into_owned).collect())
+        }
         Some(_) => Encoded::Text(text::json_lines(columns, cells).map_err(failure)?),
     })
 }
 
 pub(super) fn failure(reason: impl fmt::Display) -> Error {
     Error::new(ErrorKind::Io, format!("cannot write the table: {reason}"))
+}
+
+#[cfg(not(feature = "spreadsheets"))]
+pub(crate) fn no_workbooks() -> Error {
+    failure("this build has no workbooks; turn on the `spreadsheets` feature")
 }

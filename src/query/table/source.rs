@@ -7,7 +7,7 @@ use super::materials::material_rows;
 use super::properties::property_rows;
 use super::relations::relation_rows;
 use super::rows::Rows;
-use super::schedule::schedule_row;
+use super::schedule::{Field, schedule_row};
 use crate::model::{Instance, Model};
 use crate::query::materials::MaterialFacts;
 use crate::query::relations::Relation;
@@ -22,7 +22,7 @@ enum Facts<'m> {
     Relations,
     Connections,
     Materials(MaterialFacts<'m>, Units<'m>),
-    Schedule(Units<'m>),
+    Schedule(Units<'m>, &'m [Field]),
 }
 
 /// The objects that a table is about.
@@ -43,7 +43,7 @@ impl Scope {
 /// One model, made ready for one table. The threads that make its rows share it.
 pub(super) struct Source<'m> {
     file: &'m str,
-    pub model: &'m Model,
+    model: &'m Model,
     scope: Scope,
     /// For each entity, whether its instances have rows.
     has_rows: Vec<bool>,
@@ -51,7 +51,14 @@ pub(super) struct Source<'m> {
 }
 
 impl<'m> Source<'m> {
-    pub fn new(table: Table, file: &'m str, model: &'m Model, scope: Scope) -> Self {
+    /// `fields` are a schedule's columns, if they were chosen.
+    pub fn new(
+        table: Table,
+        file: &'m str,
+        model: &'m Model,
+        scope: Scope,
+        fields: &'m [Field],
+    ) -> Self {
         let includes_types = !matches!(
             scope,
             Scope::All {
@@ -77,7 +84,7 @@ impl<'m> Source<'m> {
             Table::Properties => Facts::Properties(Units::new(model)),
             Table::Relations => Facts::Relations,
             Table::Connections => Facts::Connections,
-            Table::Schedule => Facts::Schedule(Units::new(model)),
+            Table::Schedule => Facts::Schedule(Units::new(model), fields),
             Table::Materials => {
                 let units = Units::new(model);
                 Facts::Materials(MaterialFacts::new(model, &units), units)
@@ -116,7 +123,10 @@ impl<'m> Source<'m> {
                     rows.cells.extend(row.into_iter().flatten());
                 }
                 _ if !self.scope.has(instance) => {}
-                Facts::Schedule(units) => schedule_row(instance, units, &mut rows),
+                Facts::Schedule(units, fields) => {
+                    let row = schedule_row(self.file, instance, fields, units, &mut rows.warnings);
+                    rows.entries.push(row);
+                }
                 Facts::Elements => rows.push(element(instance)),
                 Facts::Properties(units) => property_rows(instance, units, &mut rows),
                 Facts::Materials(facts, units) => material_rows(instance, units, facts, &mut rows),

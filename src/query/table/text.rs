@@ -26,6 +26,13 @@ pub(crate) fn guarded(text: &str) -> Cow<'_, str> {
     }
 }
 
+/// The text that [`guarded`] made this of.
+#[cfg(feature = "spreadsheets")]
+pub(crate) fn unguarded(text: &str) -> &str {
+    let rest = text.strip_prefix('\'');
+    rest.filter(|it| is_formula(it)).unwrap_or(text)
+}
+
 pub(super) fn csv(columns: &[Column], cells: &[Cell<'_>]) -> csv::Result<Vec<u8>> {
     if cells.is_empty() {
         return Ok(Vec::new());

@@ -1,10 +1,9 @@
 //! A row for each finding, with the columns that JSON has.
 
 use super::Report;
+use super::rows::Rows;
 use crate::check::Finding;
 use crate::error::Result;
-use crate::query::table::text::guarded;
-use std::io::{self, Write};
 
 /// The last is left out where there is no baseline.
 const COLUMNS: [&str; 19] = [
@@ -29,34 +28,17 @@ const COLUMNS: [&str; 19] = [
     "status",
 ];
 
-/// Writes rows in which no text is a formula.
-pub(super) struct Rows<'w>(csv::Writer<&'w mut dyn Write>);
-
-impl<'w> Rows<'w> {
-    pub fn new(out: &'w mut dyn Write) -> Self {
-        Self(csv::Writer::from_writer(out))
-    }
-
-    pub fn add(&mut self, cells: &[&str]) -> io::Result<()> {
-        let cells = Vec::from_iter(cells.iter().map(|it| guarded(it)));
-        Ok(self
-            .0
-            .write_record(cells.iter().map(|cell| cell.as_bytes()))?)
-    }
-
-    pub fn finish(mut self) -> Result<()> {
-        Ok(self.0.flush()?)
-    }
-}
-
-pub(super) fn write(report: &Report, out: &mut dyn Write) -> Result<()> {
+pub(super) fn write(report: &Report, rows: &mut Rows<'_>) -> Result<()> {
     let has_baseline = report
         .files
         .iter()
         .any(|it| it.validation.scope.0.has_baseline);
     let width = COLUMNS.len() - usize::from(!has_baseline);
-    let mut rows = Rows::new(out);
-    rows.add(&COLUMNS[..width])?;
+    rows.start(
+        "findings",
+        &COLUMNS[..width],
+        &["line", "column", "element_count"],
+    )?;
     for file in &report.files {
         if let Some(reason) = &file.failure {
             let cells = COLUMNS.map(|column| match column {
@@ -69,13 +51,13 @@ pub(super) fn write(report: &Report, out: &mut dyn Write) -> Result<()> {
             rows.add(&cells[..width])?;
         }
         for finding in file.validation.findings() {
-            add_finding(&mut rows, &file.name, finding, width)?;
+            add_finding(rows, &file.name, finding, width)?;
         }
     }
-    rows.finish()
+    Ok(())
 }
 
-fn add_finding(rows: &mut Rows<'_>, file: &str, finding: &Finding, width: usize) -> io::Result<()> {
+fn add_finding(rows: &mut Rows<'_>, file: &str, finding: &Finding, width: usize) -> Result<()> {
     fn text(cell: &Option<String>) -> &str {
         cell.as_deref().unwrap_or_default()
     }
