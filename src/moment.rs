@@ -6,7 +6,7 @@
 
 #![cfg_attr(
     not(feature = "ids"),
-    expect(dead_code, reason = "only IDS orders them")
+    expect(dead_code, reason = "only IDS orders durations")
 )]
 
 use std::cmp::Ordering;
@@ -23,6 +23,16 @@ pub(crate) enum MomentKind {
     Date,
     Time,
     DateTime,
+}
+
+impl MomentKind {
+    pub fn in_words(self) -> &'static str {
+        match self {
+            Self::Date => "a date such as 2026-01-31",
+            Self::Time => "a time such as 14:30:00",
+            Self::DateTime => "a date and time such as 2026-01-31T14:30:00",
+        }
+    }
 }
 
 /// An `xs:date`, `xs:time` or `xs:dateTime`.
@@ -118,6 +128,12 @@ impl Moment {
             parts: parts - zone.unwrap_or(0) * PARTS,
             has_zone: zone.is_some(),
         })
+    }
+
+    /// A date counts as its midnight.
+    #[cfg(feature = "spreadsheets")]
+    pub fn is_same_instant(self, other: Self) -> bool {
+        (self.parts, self.has_zone) == (other.parts, other.has_zone)
     }
 
     pub fn is_date_time(text: &str) -> bool {

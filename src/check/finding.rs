@@ -104,6 +104,8 @@ pub enum FindingKind {
     Normative,
     /// A program's own rule is broken; see [`Finding::error`].
     Custom,
+    /// An `IfcDate`, `IfcTime` or `IfcDateTime` is not in the form that the standard prescribes.
+    Date,
 }
 
 /// How a [`Finding`] compares with those of an earlier model; see

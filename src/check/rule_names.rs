@@ -3,6 +3,7 @@
 use super::mvd::ModelView;
 use super::{FindingKind, concepts, xsd};
 use crate::error::{Error, ErrorKind, Result};
+use crate::query::dates::MOMENT_TYPES;
 use crate::schema::release::PerRelease;
 use crate::schema::rules::Program;
 use crate::schema::{Release, usage};
@@ -74,6 +75,7 @@ fn of_every_release<'n>() -> impl Iterator<Item = &'n str> {
     let names = names.chain(super::normative::rules().map(|it| it.code));
     names
         .chain([concepts::occurrences::RULE])
+        .chain(MOMENT_TYPES.map(|(name, _)| name))
         .map(|it| -> &str { it })
 }
 

@@ -1,6 +1,19 @@
-//! IFC2X3's entities for dates and times, as text in ISO 8601.
+//! The types that are dates and times, and IFC2X3's entities for those as text in ISO 8601.
 
 use crate::model::Instance;
+use crate::moment::MomentKind;
+
+pub(crate) const MOMENT_TYPES: [(&str, MomentKind); 3] = [
+    ("IfcDate", MomentKind::Date),
+    ("IfcTime", MomentKind::Time),
+    ("IfcDateTime", MomentKind::DateTime),
+];
+
+/// What the text of a defined type must be, if it is a date or a time.
+pub(crate) fn moment_kind(type_name: &str) -> Option<MomentKind> {
+    let found = MOMENT_TYPES.iter().find(|(name, _)| *name == type_name);
+    found.map(|(_, kind)| *kind)
+}
 
 /// The text that IFC4 has in place of such an instance. `None` for another entity, and where a
 /// mandatory part is missing.

@@ -127,3 +127,23 @@ fn applicable_occurrence_is_well_formed_and_includes_the_occurrences() {
         &["Boiler burner", "applies only to"],
     );
 }
+
+#[test]
+fn a_date_that_is_no_date_is_warned_of() {
+    let model = crate::support::step(
+        "#1=IFCPROPERTYSINGLEVALUE('A',$,IFCDATE('02/01/2026'),$);
+        #2=IFCPROPERTYLISTVALUE('B',$,(IFCDATE('2026-01-02'),IFCDATE('2026-02-30'),IFCDATE('')),$);
+        #3=IFCPROPERTYSINGLEVALUE('C',$,IFCLABEL('02/01/2026'),$);
+        #4=IFCEVENTTIME($,$,$,'2026-01-02T08:00:00Z','2026-01-02',$,$);",
+    );
+    let validation = model.validate_concepts();
+    let found = validation
+        .findings()
+        .iter()
+        .map(|it| (it.id.as_deref().unwrap(), it.rule.as_deref().unwrap()));
+    assert_eq!(
+        Vec::from_iter(found),
+        [("i1", "IfcDate"), ("i2", "IfcDate"), ("i4", "IfcDateTime")]
+    );
+    assert!(validation.is_valid() && ifcxml::RuleNames::new().check("IfcDate").is_ok());
+}

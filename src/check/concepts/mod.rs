@@ -1,8 +1,9 @@
 //! Checks what the standard says beyond EXPRESS, from the tables in `schema::usage`.
 //!
-//! `sets`, `ports` and `occurrences` each hold one check, and `predefined` has what they share.
+//! `sets`, `ports`, `dates` and `occurrences` each hold one check, and `predefined` has what they share.
 //! `placement` says who may have a set. Deprecations are checked here.
 
+mod dates;
 pub(super) mod occurrences;
 pub(crate) mod placement;
 mod ports;
@@ -20,7 +21,7 @@ pub(super) const DEPRECATED: &str = "Deprecated";
 
 impl Model {
     /// Warns where the model contradicts the standard's use of entities: its property and quantity
-    /// sets, its ports, its deprecations, and `ApplicableOccurrence`. What is merely absent is no fault.
+    /// sets, its ports, its deprecations, its dates, and `ApplicableOccurrence`. What is merely absent is no fault.
     ///
     /// ```
     /// let model = ifcxml::Model::open("testdata/plant-room.ifcxml")?;
@@ -49,6 +50,7 @@ impl Model {
             ports::check(object, &mut findings);
             occurrences::check(object, &mut findings);
         }
+        dates::check(self, &mut findings);
         let findings = findings.into_iter().map(Finding::into_warning).collect();
         Validation::of(self, "the standard's concepts", findings)
     }

@@ -19,7 +19,7 @@ pub(crate) enum Scope {
 }
 
 /// Whether only the standard's sets may have such a name.
-pub(in crate::check) fn is_reserved(name: &str) -> bool {
+pub(crate) fn is_reserved(name: &str) -> bool {
     name.starts_with("Pset_") || name.starts_with("Qto_")
 }
 
