@@ -22,7 +22,7 @@ pub struct Limits {
     pub max_value_size: usize,
     /// The number of instances: 200 million. More than 1,000 million counts as that.
     pub max_instances: usize,
-    /// How many times its packed size the model in an ifcZIP may be, once past 16 MiB: 200.
+    /// How many times its packed size the model in an ifcZIP, or a workbook, may be, once past 16 MiB: 200.
     pub max_zip_ratio: usize,
 }
 
@@ -69,6 +69,14 @@ impl Limits {
             ErrorKind::Limit,
             format!("{what} the limit of {limit}{advice}"),
         )
+    }
+
+    /// The bytes that this many packed ones may unpack to.
+    pub(crate) fn most_unpacked(self, packed: u64) -> u64 {
+        /// Anything may unpack to this size, whatever its ratio.
+        const FREE_BYTES: u64 = 16 << 20;
+        let by_ratio = packed.saturating_mul(self.max_zip_ratio as u64);
+        by_ratio.max(FREE_BYTES)
     }
 
     pub(crate) fn value_too_large(self) -> Error {

@@ -40,12 +40,13 @@ fn rooms() -> Vec<(&'static str, Vec<&'static str>)> {
     rooms.extend((0..FORMATS.len()).map(with_carried));
     rooms.extend([
         ("format", formats.clone()),
+        ("sheet", for_a_format.clone()),
         ("query", model),
         ("typed", all_above(&[])),
         ("diff", all_above(&[])),
         ("check", all_above(&["typed"])),
         ("describe", all_above(&["check"])),
-        ("edit", all_above(&["typed", "check"])),
+        ("edit", all_above(&["typed", "check", "sheet"])),
         ("migrate", all_above(&["check", "edit"])),
         // It reaches the rest as `ifcxml`, through what is public.
         ("command", vec![]),

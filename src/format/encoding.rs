@@ -156,7 +156,7 @@ fn meaning_of(label: &str) -> Result<Declared> {
 }
 
 /// The encoding that the first bytes show, and the length of its byte-order mark.
-fn evident_encoding(head: &[u8]) -> Result<Option<(&'static Encoding, usize)>> {
+pub(crate) fn evident_encoding(head: &[u8]) -> Result<Option<(&'static Encoding, usize)>> {
     Ok(match head {
         [0xFF, 0xFE, 0, 0, ..]
         | [0, 0, 0xFE, 0xFF, ..]

@@ -12,9 +12,6 @@ use std::ffi::OsStr;
 use std::io::{self, Cursor, Read};
 use zip::{ZipArchive, ZipWriter};
 
-/// Any entry may unpack to this size, whatever its ratio.
-const FREE_BYTES: u64 = 16 << 20;
-
 /// An archive whose model has been chosen.
 pub(crate) struct Opened<'s> {
     zip: Zip<'s>,
@@ -120,11 +117,7 @@ impl<'s> Opened<'s> {
     pub fn model(&mut self, limits: Limits) -> Result<impl Read> {
         self.check_readable()?;
         let entry = self.zip.by_index(self.model).map_err(damaged)?;
-        let allowed = entry
-            .compressed_size()
-            .min(self.size)
-            .saturating_mul(limits.max_zip_ratio as u64)
-            .max(FREE_BYTES);
+        let allowed = limits.most_unpacked(entry.compressed_size().min(self.size));
         let entry = Bounded {
             allowed,
             limits,
