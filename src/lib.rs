@@ -54,6 +54,7 @@
 //! | validate | [`Model::validate`], [`validate_xsd`], [`Model::validate_concepts`], [`ModelView`]; with the features `ids` and `report`, `Ids` and `Report` |
 //! | check buildingSMART's rules, or move to a newer release | with the features of those names, `Model::validate_normative` and `Model::migrate` |
 //! | export tables, or compare models | [`Table`], [`Model::diff`] |
+//! | take edits back from a workbook or CSV | with the feature `spreadsheets`, `Sheet` and `Model::apply` |
 //! | look up the standard | [`schema`], [`Description`] |
 
 // The command names the library as any other program does.
@@ -79,6 +80,8 @@ mod moment;
 mod parallel;
 mod query;
 pub mod schema;
+#[cfg(feature = "spreadsheets")]
+mod sheet;
 mod sort;
 mod text;
 mod typed;
@@ -95,6 +98,8 @@ pub use check::{
 };
 pub use describe::Description;
 pub use diff::{Change, ChangeKind, DiffOptions};
+#[cfg(feature = "spreadsheets")]
+pub use edit::{Applied, ApplyOptions, CellChange, CellRefusal};
 pub use edit::{CleanOptions, LengthUnit, NewValue, Part};
 pub use error::{Error, ErrorKind, Result};
 pub use format::options::{Policy, ReadOptions, WriteOptions};
@@ -108,6 +113,8 @@ pub use query::table::{Table, TableColumn, TableFormat, TableWriter};
 pub use query::units::Unit;
 pub use query::{Property, PropertyValue, Selection};
 pub use schema::release::Release;
+#[cfg(feature = "spreadsheets")]
+pub use sheet::{Sheet, SheetCell};
 pub use typed::with;
 pub use typed::{
     Bounded, Document, EntityType, Fragment, FromXml, Logical, Ref, ValueType, WholeDocument,

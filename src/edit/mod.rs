@@ -14,6 +14,7 @@
 //! | `rescale/`, `shift`, `left_behind` | for those: other units, other coordinates, and the notice of what a copy lacks |
 //! | `length_unit`, `georeferencing` | a model's own unit, and its place on the map |
 //! | `clean/`, `change_entity` | purging, anonymising and mending GlobalIds; making a proxy a pump |
+//! | `apply/` | setting attributes and properties from the cells of a sheet |
 //! | `roles` | which references use their target, and which only describe it |
 //! | `watch` | refusing a change that leaves a neighbour invalid |
 //!
@@ -21,6 +22,8 @@
 //! only, so one that fails leaves the model as it was. A call takes time for what it touches, and not
 //! for the size of the model, once the model's indices are built.
 
+#[cfg(feature = "spreadsheets")]
+mod apply;
 mod attributes;
 mod change_entity;
 mod classifying;
@@ -54,6 +57,8 @@ mod unsharing;
 mod value;
 mod watch;
 
+#[cfg(feature = "spreadsheets")]
+pub use apply::{Applied, ApplyOptions, CellChange, CellRefusal};
 pub use clean::CleanOptions;
 pub use project::LengthUnit;
 pub use split::Part;

@@ -9,6 +9,9 @@ use crate::model::tape::Stored;
 use crate::model::{Instance, Model};
 use crate::schema::{Release, usage};
 
+/// The position of a property's own description, which IFC4X3 calls its Specification.
+const DESCRIPTION: usize = 1;
+
 /// A complex property that a new member needs around it.
 #[derive(Clone, Copy)]
 enum Outer<'a> {
@@ -25,7 +28,9 @@ impl Model {
         sets: &[u32],
         value: &Given,
     ) -> Result<()> {
-        let inherited = self.inherited(address)?;
+        let of_type = self.inherited(address)?;
+        let is_of_stranger = of_type.is_none();
+        let inherited = of_type.or_else(|| self.chain(address.like?, address.name));
         if inherited.is_none() && (address.set.is_empty() || address.name.is_empty()) {
             return Err(Error::new(
                 ErrorKind::Usage,
@@ -47,7 +52,12 @@ impl Model {
         let chain = chain.get(1..).unwrap_or_default();
         let like = chain.last().copied();
         let like = like.filter(|it| self.at(*it).is_a("IfcPhysicalQuantity") == is_quantity);
-        let content = self.content_for(address, like, is_quantity, value)?;
+        let mut content = self.content_for(address, like, is_quantity, value)?;
+        if is_of_stranger && let Some(description) = content.entity.attributes().nth(DESCRIPTION) {
+            content
+                .attributes
+                .push((description.name(), NewValue::Unset));
+        }
         let (outer, name) = match like {
             Some(_) => (
                 Vec::from_iter(chain[..chain.len() - 1].iter().copied().map(Outer::Like)),
@@ -87,19 +97,22 @@ impl Model {
             return Ok(None);
         };
         let set = property.property_set();
-        let Some(path) = paths(set, address.name)
-            .pop()
-            .filter(|_| property.is_from_type())
-        else {
-            return Err(misfit(format!(
+        let chain = self.chain(set.index, address.name);
+        let chain = chain.filter(|_| property.is_from_type()).ok_or_else(|| {
+            misfit(format!(
                 "it comes from {set}; change that with set_attribute"
-            )));
-        };
-        let mut chain = vec![set.index];
-        for (step, at) in path.into_iter().enumerate() {
+            ))
+        });
+        chain.map(Some)
+    }
+
+    /// A set, and then each step down to its member of this name.
+    fn chain(&self, set: u32, name: &str) -> Option<Vec<u32>> {
+        let mut chain = vec![set];
+        for (step, at) in paths(self.at(set), name).pop()?.into_iter().enumerate() {
             chain.push(self.members_of(chain[step])[at]);
         }
-        Ok(Some(chain))
+        Some(chain)
     }
 
     fn inherits_quantities(&self, address: Address<'_>) -> bool {

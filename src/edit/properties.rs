@@ -26,6 +26,8 @@ pub(super) struct Address<'a> {
     /// The complex properties to make around it if they are missing, outermost first. Their names
     /// and dots are the start of `name`.
     pub holders: &'a [Holder],
+    /// Another object's set that has this property. If it must be made, it is made like that one.
+    pub like: Option<u32>,
 }
 
 /// A complex property or quantity.
@@ -117,6 +119,7 @@ impl Model {
             set,
             name,
             holders: &[],
+            like: None,
         })
     }
 
@@ -303,7 +306,7 @@ impl Model {
         all.first().copied()
     }
 
-    fn remove_at(&mut self, address: Address<'_>) -> Result<bool> {
+    pub(super) fn remove_at(&mut self, address: Address<'_>) -> Result<bool> {
         let properties = self.at(address.object).properties();
         let mut namesakes = properties.iter().filter(|found| {
             let rest = found.name().strip_prefix(address.name);

@@ -27,6 +27,7 @@ const BOUNDS: [&str; 3] = ["LowerBoundValue", "UpperBoundValue", "SetPointValue"
 const AMOUNT: usize = 3;
 
 /// What a property is to be given.
+#[derive(Clone, PartialEq)]
 pub(super) enum Given {
     /// With numbers as the file is to have them.
     AsStored(NewValue),

@@ -2,6 +2,8 @@
 
 mod support;
 
+#[cfg(feature = "spreadsheets")]
+mod applying;
 mod archives;
 mod associating;
 #[cfg(feature = "ids")]
@@ -70,6 +72,7 @@ mod repairs;
 mod reports;
 mod round_trips;
 mod saving;
+mod schedule_columns;
 mod selecting;
 mod splitting;
 mod step;
