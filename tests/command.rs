@@ -553,6 +553,70 @@ fn a_selection_serves_extract_and_export() {
 }
 
 #[test]
+fn a_query_selects_and_a_mistake_in_it_is_pointed_at() {
+    let directory = files();
+    let (table, _) = run(
+        &directory,
+        "export cabin.ifc --table schedule --select IfcDoor,OverallWidth>0.5m --columns Tag,\"A.b,c\"",
+        0,
+    );
+    assert_eq!(
+        table,
+        "global_id,Tag,\"A.b,c\"\n2jDpBcQ$LiPxVPW2maoSa1,D-01,\n"
+    );
+    let (_, error) = run(
+        &directory,
+        "extract cabin.ifc a.ifc --select IfcDoor,Nme=a",
+        2,
+    );
+    assert!(
+        error.starts_with("  IfcDoor,Nme=a\n          ^\nerror: "),
+        "{error}"
+    );
+    let (_, error) = run(
+        &directory,
+        "export cabin.ifc --table elements --where A.B>=1 -o a.csv",
+        2,
+    );
+    assert!(error.contains("--select") && !directory.path().join("a.csv").exists());
+}
+
+#[test]
+fn apply_writes_all_changes_or_nothing() {
+    let directory = files();
+    run(
+        &directory,
+        "export cabin.ifc --table schedule -o all.xlsx",
+        0,
+    );
+    assert_eq!(
+        run(&directory, "apply cabin.ifc all.xlsx same.ifc", 0).0,
+        ""
+    );
+    run(&directory, "diff cabin.ifc same.ifc", 0);
+    run(&directory, "apply cabin.ifc all.xlsx all.xlsx --to step", 2);
+
+    let sheet = "global_id,Tag,OverallWidth\n2jDpBcQ$LiPxVPW2maoSa1,D-02,n/a\nx,,\n";
+    fs::write(directory.path().join("doors.csv"), sheet).unwrap();
+    let (_, errors) = run(&directory, "apply cabin.ifc doors.csv new.ifc", 2);
+    assert!(
+        errors.contains("C2 (OverallWidth)") && errors.contains("A3 (global_id)"),
+        "{errors}"
+    );
+    let (changes, _) = run(
+        &directory,
+        "apply cabin.ifc doors.csv new.ifc --dry-run --lossy",
+        0,
+    );
+    assert!(changes.starts_with("B2: ") && !directory.path().join("new.ifc").exists());
+    assert_eq!(
+        run(&directory, "apply cabin.ifc doors.csv new.ifc --lossy", 0).0,
+        changes
+    );
+    assert!(read(&directory, "new.ifc").contains("'D-02',2100.,900."));
+}
+
+#[test]
 fn validate_checks_an_ids_and_writes_reports() {
     let directory = files();
     let (text, _) = run(

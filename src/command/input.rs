@@ -34,7 +34,7 @@ pub struct Input {
     /// The number of instances
     #[arg(long, value_name = "N", default_value_t = Limits::default().max_instances, hide_short_help = true)]
     max_instances: usize,
-    /// How many times its packed size the model in an ifcZIP may be
+    /// How many times its packed size the model in an ifcZIP, or a workbook, may be
     #[arg(long, value_name = "N", default_value_t = Limits::default().max_zip_ratio, hide_short_help = true)]
     max_zip_ratio: usize,
 }

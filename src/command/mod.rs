@@ -6,6 +6,7 @@
 //!
 //! It imports the library as `ifcxml`, as any program does, so that it can do nothing that users cannot.
 
+mod apply;
 mod clean;
 mod completions;
 mod convert;
@@ -58,6 +59,7 @@ enum Command {
     Validate(validate::Validate),
     Diff(diff::Diff),
     Export(export::Export),
+    Apply(apply::Apply),
     Extract(extract::Extract),
     Merge(merge::Merge),
     Split(split::Split),
@@ -90,6 +92,7 @@ pub fn run(arguments: Vec<OsString>) -> u8 {
             command,
             Command::Convert(_)
                 | Command::Export(_)
+                | Command::Apply(_)
                 | Command::Extract(_)
                 | Command::Merge(_)
                 | Command::Split(_)
@@ -110,6 +113,7 @@ pub fn run(arguments: Vec<OsString>) -> u8 {
         Command::Validate(command) => command.run(),
         Command::Diff(command) => command.run(),
         Command::Export(command) => command.run(),
+        Command::Apply(command) => command.run(),
         Command::Describe(command) => command.run(),
         Command::Completions(command) => command.run(Arguments::command()),
     };
