@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 class Table:
     """The rows of `Model.table`, as they were when it was called.
 
-    It has the Arrow stream interface, and can be read any number of times without copying:
+    It has the Arrow stream interface, and can be read any number of times:
     `pyarrow.table(t)`, `polars.DataFrame(t)`, `pandas.DataFrame.from_arrow(t)`, or by its variable's
     name in DuckDB. With none of those at hand, iterating gives a dict for each row.
     """
@@ -47,8 +47,10 @@ class Table:
 
     def __iter__(self) -> Iterator[dict[str, Any]]:
         names = self.column_names
-        columns = map(self._batches.values, range(len(names)))
-        return (dict(zip(names, row, strict=True)) for row in zip(*columns, strict=True))
+        batches = map(self._batches.batch, range(self._batches.batch_count()))
+        return (
+            dict(zip(names, row, strict=True)) for columns in batches for row in zip(*columns, strict=True)
+        )
 
     def __reduce__(self) -> tuple[Any, ...]:
         columns = enumerate(self._batches.columns())

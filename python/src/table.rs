@@ -5,7 +5,8 @@ use arrow_array::cast::AsArray;
 use arrow_array::ffi_stream::FFI_ArrowArrayStream;
 use arrow_array::types::Float64Type;
 use arrow_array::{
-    ArrayRef, BooleanArray, Float64Array, RecordBatch, RecordBatchIterator, StringArray,
+    Array, ArrayRef, BooleanArray, Float64Array, RecordBatch, RecordBatchIterator, StringArray,
+    new_null_array,
 };
 use arrow_schema::ffi::FFI_ArrowSchema;
 use arrow_schema::{ArrowError, DataType, Field, Schema, SchemaRef};
@@ -14,6 +15,7 @@ use pyo3::IntoPyObjectExt;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyCapsule;
+use std::collections::HashMap;
 use std::sync::Arc;
 
 /// The library's batches are small, and each costs a reader the same. They are joined until they have
@@ -21,9 +23,64 @@ use std::sync::Arc;
 const ROWS_PER_BATCH: usize = 1 << 16;
 const TEXT_PER_BATCH: usize = 1 << 28;
 
-/// There is at least one batch, and all have one schema.
+/// A table with more columns than this is mostly empty, so only its values are kept. Its batches have
+/// about this many cells, and are spread out as they are read.
+const WIDEST_DENSE: usize = 64;
+const CELLS_PER_SPARSE_BATCH: usize = 1 << 22;
+
+/// There is at least one batch.
 #[pyclass(frozen, module = "ifcxml._native")]
-pub struct Batches(Vec<RecordBatch>);
+#[derive(Clone)]
+pub struct Batches {
+    schema: SchemaRef,
+    batches: Arc<[Batch]>,
+}
+
+struct Batch {
+    rows: usize,
+    /// For each column its values, and the rows that have them unless all are there.
+    columns: Vec<(ArrayRef, Option<Vec<u32>>)>,
+}
+
+impl Batch {
+    fn arrays(&self) -> Vec<ArrayRef> {
+        // Empty columns share one array of their type.
+        let mut nulls = HashMap::new();
+        let spread = |(values, rows): &(ArrayRef, Option<Vec<u32>>)| match rows {
+            Some(rows) if rows.is_empty() => {
+                let new = || new_null_array(values.data_type(), self.rows);
+                nulls
+                    .entry(values.data_type().clone())
+                    .or_insert_with(new)
+                    .clone()
+            }
+            _ => self.array(values, rows.as_deref()),
+        };
+        self.columns.iter().map(spread).collect()
+    }
+
+    fn array(&self, values: &ArrayRef, rows: Option<&[u32]>) -> ArrayRef {
+        let Some(rows) = rows else {
+            return values.clone();
+        };
+        let mut filled = rows.iter().enumerate().peekable();
+        let places = (0..self.rows as u32).map(|row| Some(filled.next_if(|it| *it.1 == row)?.0));
+        if let Some(texts) = values.as_string_opt::<i32>() {
+            Arc::new(StringArray::from_iter(
+                places.map(|it| Some(texts.value(it?))),
+            ))
+        } else if let Some(truths) = values.as_boolean_opt() {
+            Arc::new(BooleanArray::from_iter(
+                places.map(|it| Some(truths.value(it?))),
+            ))
+        } else {
+            let numbers = values.as_primitive::<Float64Type>();
+            Arc::new(Float64Array::from_iter(
+                places.map(|it| Some(numbers.value(it?))),
+            ))
+        }
+    }
+}
 
 enum Builder {
     Text(StringBuilder),
@@ -34,67 +91,90 @@ enum Builder {
 impl Builder {
     fn of(column: &TableColumn) -> Self {
         if column.is_numeric() {
-            Self::Numbers(Float64Builder::new())
+            Self::Numbers(Float64Builder::with_capacity(0))
         } else if column.is_boolean() {
-            Self::Booleans(BooleanBuilder::new())
+            Self::Booleans(BooleanBuilder::with_capacity(0))
         } else {
-            Self::Text(StringBuilder::new())
+            Self::Text(StringBuilder::with_capacity(0, 0))
         }
     }
 }
 
 #[derive(Default)]
 struct Joiner {
-    columns: Vec<(String, Builder)>,
+    /// Each with the rows that have a value, if the table is sparse.
+    columns: Vec<(String, Builder, Option<Vec<u32>>)>,
     rows: usize,
-    done: Vec<Vec<ArrayRef>>,
+    done: Vec<Batch>,
+}
+
+/// The values that are to be kept. If there are `filled` rows, it is those alone, and they are noted.
+fn kept<'k, T: 'k>(
+    values: impl Iterator<Item = Option<T>> + 'k,
+    first_row: usize,
+    filled: &'k mut Option<Vec<u32>>,
+) -> impl Iterator<Item = Option<T>> + 'k {
+    (first_row as u32..)
+        .zip(values)
+        .filter_map(move |(row, value)| match filled {
+            Some(rows) => value.inspect(|_| rows.push(row)).map(Some),
+            None => Some(value),
+        })
 }
 
 impl Joiner {
     fn add(&mut self, columns: &[TableColumn]) {
+        let is_sparse = columns.len() > WIDEST_DENSE;
         if self.columns.is_empty() {
-            let start = |column: &TableColumn| (column.name().into(), Builder::of(column));
+            let start =
+                |it: &TableColumn| (it.name().into(), Builder::of(it), is_sparse.then(Vec::new));
             self.columns = columns.iter().map(start).collect();
         }
         let mut longest = 0;
-        for ((_, builder), column) in self.columns.iter_mut().zip(columns) {
-            self.rows = match builder {
+        for ((_, builder, filled), column) in self.columns.iter_mut().zip(columns) {
+            match builder {
                 Builder::Numbers(builder) => {
-                    builder.extend(column.numbers());
-                    builder.len()
+                    builder.extend(kept(column.numbers(), self.rows, filled))
                 }
                 Builder::Booleans(builder) => {
-                    builder.extend(column.booleans());
-                    builder.len()
+                    builder.extend(kept(column.booleans(), self.rows, filled))
                 }
                 Builder::Text(builder) => {
-                    builder.extend(column.texts());
+                    builder.extend(kept(column.texts(), self.rows, filled));
                     longest = longest.max(builder.values_slice().len());
-                    builder.len()
                 }
-            };
+            }
         }
-        if self.rows >= ROWS_PER_BATCH || longest >= TEXT_PER_BATCH {
+        self.rows += columns.first().map_or(0, |it| it.texts().len());
+        let is_full = is_sparse && self.rows * columns.len() >= CELLS_PER_SPARSE_BATCH;
+        if is_full || self.rows >= ROWS_PER_BATCH || longest >= TEXT_PER_BATCH {
             self.cut();
         }
     }
 
     fn cut(&mut self) {
-        let finish = |(_, builder): &mut (String, Builder)| match builder {
-            Builder::Text(builder) => ArrayBuilder::finish(builder),
-            Builder::Numbers(builder) => ArrayBuilder::finish(builder),
-            Builder::Booleans(builder) => ArrayBuilder::finish(builder),
+        let finish = |(_, builder, filled): &mut (String, Builder, Option<Vec<u32>>)| {
+            let mut values = match builder {
+                Builder::Text(builder) => ArrayBuilder::finish(builder),
+                Builder::Numbers(builder) => ArrayBuilder::finish(builder),
+                Builder::Booleans(builder) => ArrayBuilder::finish(builder),
+            };
+            if filled.is_some() {
+                values.shrink_to_fit();
+            }
+            (values, filled.as_mut().map(std::mem::take))
         };
-        self.done
-            .push(self.columns.iter_mut().map(finish).collect());
-        self.rows = 0;
+        self.done.push(Batch {
+            rows: std::mem::take(&mut self.rows),
+            columns: self.columns.iter_mut().map(finish).collect(),
+        });
     }
 
-    fn finish(mut self) -> Result<Batches, ArrowError> {
+    fn finish(mut self) -> Batches {
         if self.rows > 0 || self.done.is_empty() {
             self.cut();
         }
-        let names = Vec::from_iter(self.columns.into_iter().map(|(name, _)| name));
+        let names = Vec::from_iter(self.columns.into_iter().map(|(name, ..)| name));
         Batches::named(&names, self.done)
     }
 }
@@ -118,11 +198,11 @@ impl Batches {
             Ok(())
         };
         let filled = table.by_columns(take, fill)?;
-        Ok((joiner.finish().map_err(std::io::Error::other)?, filled))
+        Ok((joiner.finish(), filled))
     }
 
-    fn named(names: &[String], batches: Vec<Vec<ArrayRef>>) -> Result<Self, ArrowError> {
-        let field = |(name, array): (&String, &ArrayRef)| {
+    fn named(names: &[String], batches: Vec<Batch>) -> Self {
+        let field = |(name, (array, _)): (&String, &(ArrayRef, _))| {
             // The C interface ends a name at a NUL, and a schedule's names come from the model.
             Field::new(
                 name.replace('\0', "\u{fffd}"),
@@ -130,21 +210,36 @@ impl Batches {
                 true,
             )
         };
-        let first = batches.first().into_iter().flatten();
-        let schema = Arc::new(Schema::new(Vec::from_iter(
-            names.iter().zip(first).map(field),
-        )));
-        let batches = batches
-            .into_iter()
-            .map(|arrays| RecordBatch::try_new(schema.clone(), arrays));
-        batches.collect::<Result<_, _>>().map(Self)
+        let first = batches.first().into_iter().flat_map(|it| &it.columns);
+        Self {
+            schema: Arc::new(Schema::new(Vec::from_iter(
+                names.iter().zip(first).map(field),
+            ))),
+            batches: batches.into(),
+        }
     }
+}
 
-    fn schema(&self) -> SchemaRef {
-        self.0
-            .first()
-            .map_or_else(|| Arc::new(Schema::empty()), RecordBatch::schema)
+fn add_values<'py>(
+    py: Python<'py>,
+    array: &ArrayRef,
+    values: &mut Vec<Bound<'py, PyAny>>,
+) -> PyResult<()> {
+    py.check_signals()?;
+    for text in array.as_string_opt::<i32>().into_iter().flatten() {
+        values.push(text.into_bound_py_any(py)?);
     }
+    for truth in array.as_boolean_opt().into_iter().flatten() {
+        values.push(truth.into_bound_py_any(py)?);
+    }
+    for number in array
+        .as_primitive_opt::<Float64Type>()
+        .into_iter()
+        .flatten()
+    {
+        values.push(number.into_bound_py_any(py)?);
+    }
+    Ok(())
 }
 
 #[pymethods]
@@ -161,13 +256,24 @@ impl Batches {
                 }
             })
         };
-        let arrays = columns.iter().map(array).collect::<PyResult<_>>()?;
+        let arrays = columns.iter().map(|it| Ok((array(it)?, None)));
+        let arrays = arrays.collect::<PyResult<Vec<_>>>()?;
+        let rows = arrays.first().map_or(0, |(it, _)| it.len());
+        if arrays.iter().any(|(it, _)| it.len() != rows) {
+            return Err(PyValueError::new_err("the columns differ in length"));
+        }
         let names = Vec::from_iter(columns.into_iter().map(|column| column.0));
-        Self::named(&names, vec![arrays]).map_err(faulty)
+        Ok(Self::named(
+            &names,
+            vec![Batch {
+                rows,
+                columns: arrays,
+            }],
+        ))
     }
 
     fn __len__(&self) -> usize {
-        self.0.iter().map(RecordBatch::num_rows).sum()
+        self.batches.iter().map(|it| it.rows).sum()
     }
 
     /// The name of each, and whether it has numbers or text; `None` for booleans. Pickles have these.
@@ -176,42 +282,49 @@ impl Batches {
             let kind = Some(field.data_type()).filter(|it| **it != DataType::Boolean);
             (field.name().clone(), kind.map(DataType::is_numeric))
         };
-        self.schema().fields().iter().map(plain).collect()
+        self.schema.fields().iter().map(plain).collect()
     }
 
     fn values<'py>(&self, py: Python<'py>, column: usize) -> PyResult<Vec<Bound<'py, PyAny>>> {
         let mut values = Vec::new();
-        for array in self
-            .0
-            .iter()
-            .filter_map(|batch| batch.columns().get(column))
-        {
-            py.check_signals()?;
-            for text in array.as_string_opt::<i32>().into_iter().flatten() {
-                values.push(text.into_bound_py_any(py)?);
-            }
-            for truth in array.as_boolean_opt().into_iter().flatten() {
-                values.push(truth.into_bound_py_any(py)?);
-            }
-            for number in array
-                .as_primitive_opt::<Float64Type>()
-                .into_iter()
-                .flatten()
-            {
-                values.push(number.into_bound_py_any(py)?);
+        for batch in self.batches.iter() {
+            if let Some((array, rows)) = batch.columns.get(column) {
+                add_values(py, &batch.array(array, rows.as_deref()), &mut values)?;
             }
         }
         Ok(values)
     }
 
+    fn batch_count(&self) -> usize {
+        self.batches.len()
+    }
+
+    /// The values of each column in one batch.
+    fn batch<'py>(&self, py: Python<'py>, number: usize) -> PyResult<Vec<Vec<Bound<'py, PyAny>>>> {
+        let arrays = self
+            .batches
+            .get(number)
+            .map(Batch::arrays)
+            .unwrap_or_default();
+        let values = |array| {
+            let mut values = Vec::new();
+            add_values(py, array, &mut values).map(|()| values)
+        };
+        arrays.iter().map(values).collect()
+    }
+
     fn schema_capsule<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyCapsule>> {
-        let schema = FFI_ArrowSchema::try_from(&*self.schema()).map_err(faulty)?;
+        let schema = FFI_ArrowSchema::try_from(&*self.schema).map_err(faulty)?;
         PyCapsule::new_with_value(py, schema, c"arrow_schema")
     }
 
     /// The stream shares the buffers, and outlives the table if it must.
     fn stream_capsule<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyCapsule>> {
-        let reader = RecordBatchIterator::new(self.0.clone().into_iter().map(Ok), self.schema());
+        let Self { schema, batches } = self.clone();
+        let numbers = 0..batches.len();
+        let batches =
+            numbers.map(move |at| RecordBatch::try_new(schema.clone(), batches[at].arrays()));
+        let reader = RecordBatchIterator::new(batches, self.schema.clone());
         PyCapsule::new_with_value(
             py,
             FFI_ArrowArrayStream::new(Box::new(reader)),
