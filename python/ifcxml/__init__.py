@@ -18,6 +18,7 @@ from ._errors import (
 from ._georeference import Georeference
 from ._instance import Instance, Property
 from ._model import Change, Model, open
+from ._sheets import Applied, CellChange, CellRefusal, SheetError
 from ._table import Table
 from ._values import UNKNOWN, Binary, Typed, Unresolved
 
@@ -25,7 +26,10 @@ __version__: str = _native.VERSION
 
 __all__ = [
     "UNKNOWN",
+    "Applied",
     "Binary",
+    "CellChange",
+    "CellRefusal",
     "Change",
     "DataLossError",
     "EditError",
@@ -41,6 +45,7 @@ __all__ = [
     "PartialModelError",
     "Property",
     "ReadError",
+    "SheetError",
     "Table",
     "Tally",
     "Typed",

@@ -17,6 +17,10 @@ _ARGUMENTS = {
     "--entry": "entry=",
     "--to": "format=",
     "--max": "limits=",
+    "--select": "select(query)",
+    "--sheet": "encoding=",
+    "--include": "include_types=True",
+    "--columns": "columns=",
 }
 
 
@@ -89,7 +93,8 @@ _CLASSES: dict[str, type[Error]] = {
 }
 
 
-def _with_arguments(text: str) -> str:
+def with_arguments(text: str) -> str:
+    """A message of the library's, with Python's names for what it advises."""
     text = text.replace("NewValue::typed", "ifcxml.Typed").replace(" (Policy::Lossy)", "")
     text = text.replace("add_port_with", "flow= and system_type=").replace(
         "geometry(false)", "geometry=False"
@@ -106,7 +111,7 @@ def from_native(
     """The exception for one of the library's errors."""
     if kind == "Io":
         return OSError(errno, os.strerror(errno), place[0]) if errno else OSError(text)
-    error = _CLASSES.get(kind, Error)(_with_arguments(text))
+    error = _CLASSES.get(kind, Error)(with_arguments(text))
     error.path, error.line, error.column = place
     return error
 
@@ -133,7 +138,7 @@ def warning(text: str, kind: str, count: int, line: int | None, path: str | None
 
 def from_plain(found: Iterable[tuple[str, str, int, int | None]], path: str | None) -> list[IfcWarning]:
     """The library's warnings on one file."""
-    return [warning(_with_arguments(text), kind, count, line, path) for text, kind, count, line in found]
+    return [warning(with_arguments(text), kind, count, line, path) for text, kind, count, line in found]
 
 
 def emit(found: Iterable[IfcWarning]) -> None:

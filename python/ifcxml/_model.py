@@ -7,12 +7,13 @@ import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, NoReturn, TypeVar
 
-from . import _errors, _native
+from . import _errors, _native, _sheets
 from ._checks import Ids, Validation
 from ._errors import IfcWarning, NotFoundError
 from ._georeference import Georeference
 from ._instance import Instance
 from ._selection import Choosing, choosing
+from ._sheets import Applied
 from ._sources import Input, Path, Reading, Source, Writable, Writing, printable, several
 from ._table import Table
 
@@ -219,6 +220,7 @@ class Model:
 
     def select(
         self,
+        query: str | Iterable[str] | None = None,
         *,
         entity: str | Iterable[str] | None = None,
         storey: str | Instance | Iterable[str | Instance] | None = None,
@@ -228,14 +230,25 @@ class Model:
     ) -> list[Instance]:
         """The objects for which every argument holds. A list has alternatives, so an empty one takes nothing.
 
-        `where` is "SET.PROPERTY=VALUE". A storey, id or property that the model lacks gives a warning.
+        `query` is in IfcOpenShell's filter syntax, as in "IfcDoor, OverallWidth>900mm". `where` is
+        "SET.PROPERTY=VALUE". A storey, id, property or other name that the model lacks gives a warning.
         """
-        keys, misses = self._select(choosing(include_types, entity, storey, id, where))
-        _errors.emit(_errors.warning(miss, "selection", 1, None, self.path) for miss in misses)
+        keys, misses, doubts = self._select(choosing(include_types, entity, storey, id, where, query))
+        _errors.emit(misses + doubts)
         return self._instances(keys)
 
-    def _select(self, chosen: Choosing | None) -> tuple[Iterable[_native.Key], list[str]]:
-        return ([], []) if chosen is None else self._store.select(chosen)
+    def _select(
+        self, chosen: Choosing | None
+    ) -> tuple[Iterable[_native.Key], list[IfcWarning], list[IfcWarning]]:
+        """Also the warnings of what the model lacks, and of comparisons that could not be made."""
+        if chosen is None:
+            return [], [], []
+        keys, *sentences = self._store.select(chosen)
+        misses, doubts = (
+            [_errors.warning(_errors.with_arguments(it), "selection", 1, None, self.path) for it in some]
+            for some in sentences
+        )
+        return keys, misses, doubts
 
     def get_inverse(self, instance: Instance) -> list[Instance]:
         """The instances that refer to this one."""
@@ -319,6 +332,42 @@ class Model:
         done, found = self._edit(lambda editor: editor.clean(purge, anonymize, global_ids))
         _errors.emit(_errors.from_plain(found, self.path))
         return done
+
+    def apply(
+        self,
+        sheet: object,
+        *,
+        lossy: bool = False,
+        dry_run: bool = False,
+        encoding: str | None = None,
+        limits: Mapping[str, int] | None = None,
+    ) -> Applied:
+        """Sets attributes and properties from an edited schedule, as `ifcxml apply` does.
+
+        `sheet` is a data frame or any other Arrow table, or else a workbook or CSV as a path, bytes or a
+        file. If a cell is refused, `SheetError` lists them all and nothing changes. With `lossy` the
+        other cells are applied and a warning says so, and with `dry_run` none is.
+        """
+        read = _sheets.sheet(sheet, encoding, limits or {})
+        source = self._source
+        try:
+            text = self._edit(lambda editor: editor.apply(read, lossy, dry_run))
+            applied = _sheets.outcome(text, not (lossy or dry_run))
+        except _sheets.SheetError:
+            self._source = source
+            raise
+        if dry_run:
+            self._source = source
+        elif applied.refusals:
+            lines = "".join(f"\n  {it}" for it in applied.refusals)
+            _errors.emit(
+                [
+                    _errors.warning(
+                        f"these cells were refused:{lines}", "sheet", len(applied.refusals), None, None
+                    )
+                ]
+            )
+        return applied
 
     def change_entity(self, instance: Instance, entity: str) -> None:
         """Makes an instance one of another entity, such as a proxy an "IfcPump", with its relationships."""
@@ -418,19 +467,22 @@ class Model:
         objects: Instance | Iterable[Instance] | None = None,
         *,
         include_types: bool = False,
+        columns: str | Iterable[str] | None = None,
     ) -> Table:
         """The table "elements", "properties", "materials", "relations", "connections" or "schedule".
 
         It has the rows of `ifcxml export`: for these objects, or for all, and then for types too if asked.
+        `columns` chooses those of a schedule: attributes, "Set.Property", or columns of "elements".
         """
-        table, found = self._table(name, None if objects is None else self._keys_of(objects), include_types)
+        keys = None if objects is None else self._keys_of(objects)
+        table, found = self._table(name, keys, include_types, None if columns is None else several(columns))
         _errors.emit(found)
         return table
 
     def _table(
-        self, name: str, keys: list[_native.Key] | None, include_types: bool
+        self, name: str, keys: list[_native.Key] | None, include_types: bool, columns: list[str] | None = None
     ) -> tuple[Table, list[IfcWarning]]:
-        batches, found = self._store.table(name, printable(self.path or ""), keys, include_types)
+        batches, found = self._store.table(name, printable(self.path or ""), keys, include_types, columns)
         return Table(name, batches), _errors.from_plain(found, self.path)
 
     def validate(

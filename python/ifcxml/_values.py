@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 from typing import Any, overload
 
 
@@ -103,3 +104,19 @@ class Unresolved(_Record):
 
     def __bool__(self) -> bool:
         return False
+
+
+def moment(value: object) -> tuple[str, str] | None:
+    """The IFC type and the text of one of the `datetime` module's values."""
+    if isinstance(value, datetime.timedelta):
+        whole = abs(value)
+        seconds = f"{whole.seconds}.{whole.microseconds:06}".rstrip("0").rstrip(".")
+        time = f"T{seconds}S" if seconds != "0" else ""
+        return "IfcDuration", f"{'-' if value.days < 0 else ''}P{whole.days}D{time}"
+    if isinstance(value, datetime.datetime):
+        if value.isoformat() == "NaT":
+            raise ValueError("NaT is no date; give None for no value")
+        return "IfcDateTime", value.isoformat()
+    if isinstance(value, datetime.date):
+        return "IfcDate", value.isoformat()
+    return ("IfcTime", value.isoformat()) if isinstance(value, datetime.time) else None

@@ -47,7 +47,7 @@ def read_table(
     paths: Path | Iterable[Path],
     table: str,
     *,
-    select: Mapping[str, str | Iterable[str]] | None = None,
+    select: str | Mapping[str, str | Iterable[str]] | None = None,
     include_types: bool = False,
     errors: Literal["warn", "raise"] = "warn",
     partition_size: int | str = "64MiB",
@@ -56,12 +56,15 @@ def read_table(
 ) -> dask.dataframe.DataFrame:
     """The table "elements", "properties", "materials", "relations" or "connections" of all the files.
 
-    `select` has the arguments of `Model.select`; what a model lacks gives no warning here. A file that cannot be read has no rows, and gives
-    an `IfcWarning` of the kind "unreadable", which a cluster forwards to its client. With
-    `errors="raise"` it stops the computation. Geometry is passed over, unless `open_options` has `strict`.
+    `select` is a query, or has the arguments of `Model.select`; what a model lacks gives no warning here.
+    A file that cannot be read has no rows, and gives an `IfcWarning` of the kind "unreadable", which a
+    cluster forwards to its client. With `errors="raise"` it stops the computation. Geometry is passed
+    over, unless `open_options` has `strict`.
     """
     if table == "schedule":
         raise ValueError('the columns of a schedule depend on the models; pivot "properties" instead')
+    if isinstance(select, str):
+        select = {"query": select}
     chosen = choosing(include_types, **select or {})
     rows = partial(_table_rows, table, bool(select), chosen, include_types)
     # An empty model gives the columns, and refuses a wrong table or selection before any file is read.
@@ -174,9 +177,9 @@ def _table_rows(
     table: str, selects: bool, chosen: Choosing | None, include_types: bool, model: Model
 ) -> pyarrow.Table:
     # Among many models, it is no fault that one lacks a storey or a property.
-    keys = list(model._select(chosen)[0]) if selects else None
-    rows, found = model._table(table, keys, include_types)
-    for warning in model.warnings + found:
+    keys, _, doubts = model._select(chosen if selects else None)
+    rows, found = model._table(table, list(keys) if selects else None, include_types)
+    for warning in model.warnings + doubts + found:
         _forward(warning)
     return pyarrow.table(rows)
 

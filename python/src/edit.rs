@@ -4,9 +4,10 @@
 
 use crate::errors::{PlainWarning, plain};
 use crate::options;
-use crate::store::{Store, from_json};
+use crate::sheet::Sheet;
+use crate::store::{Store, from_json, to_json};
 use crate::values::{Key, new_value};
-use ifcxml::{CleanOptions, LengthUnit, WarningKind};
+use ifcxml::{ApplyOptions, CleanOptions, ErrorKind, LengthUnit, WarningKind};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
@@ -51,6 +52,27 @@ impl Editor {
         self.0
             .get()
             .change(py, |model| model.remove_property(key, set, name))
+    }
+
+    /// What came of it, as JSON. Unless it is lossy, a refused cell leaves the model as it was.
+    fn apply(
+        &self,
+        py: Python<'_>,
+        sheet: &Sheet,
+        is_lossy: bool,
+        is_dry_run: bool,
+    ) -> PyResult<String> {
+        let options = ApplyOptions::new().lossy(is_lossy);
+        let applied = self.0.get().change(py, |model| {
+            match model.apply_with(&sheet.0, &options.dry_run(is_dry_run)) {
+                // The error names only the first few.
+                Err(error) if error.kind() == ErrorKind::WouldLoseData => {
+                    model.apply_with(&sheet.0, &options.dry_run(true))
+                }
+                outcome => outcome,
+            }
+        });
+        to_json(&applied?)
     }
 
     fn create(

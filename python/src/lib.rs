@@ -18,6 +18,7 @@ mod errors;
 mod instance;
 mod long;
 mod options;
+mod sheet;
 mod store;
 mod table;
 mod values;
@@ -68,5 +69,6 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<checks::Findings>()?;
     module.add_class::<checks::Specifications>()?;
     module.add_class::<checks::Mvd>()?;
+    module.add_class::<sheet::Sheet>()?;
     module.add_class::<table::Batches>()
 }

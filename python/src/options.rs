@@ -103,19 +103,29 @@ impl Writing {
     }
 }
 
-/// Entities, storeys, ids and conditions, and whether types count.
+/// Entities, storeys, ids, conditions and queries, and whether types count.
 #[derive(FromPyObject)]
-pub struct Choosing(Vec<String>, Vec<String>, Vec<String>, Vec<String>, bool);
+pub struct Choosing(
+    Vec<String>,
+    Vec<String>,
+    Vec<String>,
+    Vec<String>,
+    Vec<String>,
+    bool,
+);
 
 impl Choosing {
     pub fn selection(self) -> PyResult<Selection> {
-        let Self(entities, storeys, ids, conditions, includes_types) = self;
+        let Self(entities, storeys, ids, conditions, queries, includes_types) = self;
         let mut selection = Selection::new();
         for name in &entities {
             selection = selection.entity(name).or_raise()?;
         }
         for condition in &conditions {
             selection = selection.condition(condition).or_raise()?;
+        }
+        for query in &queries {
+            selection = selection.query(query).or_raise()?;
         }
         selection = storeys.iter().fold(selection, |it, name| it.storey(name));
         selection = ids.iter().fold(selection, |it, id| it.id(id));

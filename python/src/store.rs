@@ -170,8 +170,13 @@ impl Store {
         Some(Key(self.snapshot(py).by_step_number(number)?.id()))
     }
 
-    /// Also a sentence for each thing that it names and the model lacks.
-    fn select(&self, py: Python<'_>, choosing: Choosing) -> PyResult<(Keys, Vec<String>)> {
+    /// Also a sentence for each thing that it names and the model lacks, and for each comparison that
+    /// could not be made.
+    fn select(
+        &self,
+        py: Python<'_>,
+        choosing: Choosing,
+    ) -> PyResult<(Keys, Vec<String>, Vec<String>)> {
         let selection = choosing.selection()?;
         self.run(py, |model| {
             let misses = selection
@@ -181,6 +186,7 @@ impl Store {
             Ok((
                 model.select(&selection).into_iter().collect(),
                 misses.collect(),
+                selection.doubts(model),
             ))
         })
     }
@@ -256,13 +262,17 @@ impl Store {
         file: &str,
         objects: Option<Vec<Key>>,
         includes_types: bool,
+        columns: Option<Vec<String>>,
     ) -> PyResult<(Batches, Vec<PlainWarning>)> {
-        let known = "elements, properties, materials, relations or schedule";
+        let known = "elements, properties, materials, relations, connections or schedule";
         let table = options::named(name, "table", known)?;
         let (batches, warnings) = self.run(py, |model| {
             Batches::of(table, |rows| {
                 if includes_types {
                     rows.include_types();
+                }
+                if let Some(columns) = columns {
+                    rows.choose_columns(columns)?;
                 }
                 match objects {
                     Some(objects) => rows.add_only(file, model, objects),

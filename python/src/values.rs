@@ -128,6 +128,13 @@ impl<'py> Maker<'py> {
     }
 }
 
+/// The type and the text of a date, a time or a duration.
+pub fn moment(value: &Bound<'_, PyAny>) -> PyResult<Option<(String, String)>> {
+    defined!(value.py(), "ifcxml._values", "moment")
+        .call1((value,))?
+        .extract()
+}
+
 pub fn new_value(value: &Bound<'_, PyAny>) -> PyResult<NewValue> {
     new_value_at(value, 0)
 }
@@ -167,12 +174,14 @@ fn new_value_at(value: &Bound<'_, PyAny>, depth: usize) -> PyResult<NewValue> {
                 .map(|item| inner(item?))
                 .collect::<PyResult<_>>()?,
         )
+    } else if let Some((name, text)) = moment(value)? {
+        NewValue::typed(&name, text)
     } else if value.hasattr("tolist")? {
         // NumPy's arrays and scalars.
         inner(value.call_method0("tolist")?)?
     } else {
         return Err(PyTypeError::new_err(format!(
-            "IFC has no value of the type {}; give None, a bool, number, str, bytes, Instance or Typed, or a list of those",
+            "IFC has no value of the type {}; give None, a bool, number, str, bytes, date, Instance or Typed, or a list of those",
             value.get_type().name()?
         )));
     })
