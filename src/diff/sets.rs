@@ -28,8 +28,8 @@ pub(super) fn changes(
     let mut changes = Vec::new();
     for global_id in holders.filter_map(Instance::global_id) {
         if seen.insert(global_id)
-            && let Some(old) = models.old.by_global_id(global_id)
-            && let Some(new) = models.new.by_global_id(global_id)
+            && let Some(old) = models.old.object_by_global_id(global_id)
+            && let Some(new) = models.new.object_by_global_id(global_id)
         {
             changes.extend(changes_of(Both { old, new }, &unpaired_sets, tolerance));
         }

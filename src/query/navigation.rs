@@ -2,7 +2,7 @@
 
 use super::links;
 use super::relations::{Relations, without_repeats};
-use crate::model::Instance;
+use crate::model::{Instance, Model};
 
 /// No real hierarchy is this deep, but a faulty one may be endless.
 const MOST_STEPS: usize = 256;
@@ -20,6 +20,18 @@ const USERS_NAMES: [&str; 7] = [
 
 /// Where a classification reference has its code, likewise.
 const CODE_ATTRIBUTES: [&str; 4] = ["Identification", "ItemReference", "Name", "Location"];
+
+impl Model {
+    /// In a faulty file, something that is no object may have the same GlobalId, and come first.
+    pub(crate) fn object_by_global_id(&self, global_id: &str) -> Option<Instance<'_>> {
+        let first = self.by_global_id(global_id)?;
+        if first.is_a("IfcObjectDefinition") {
+            return Some(first);
+        }
+        let mut objects = self.population_of("IfcObjectDefinition");
+        objects.find(|it| it.global_id() == Some(global_id))
+    }
+}
 
 impl<'m> Instance<'m> {
     /// The type object, such as the `IfcPumpType` of an `IfcPump`.

@@ -185,3 +185,16 @@ fn what_has_only_lost_its_owner_is_not_added() {
         [Some("ObjectPlacement")]
     );
 }
+
+#[test]
+fn a_new_property_is_reported_on_an_object_whose_global_id_a_set_has_too() {
+    let old = crate::support::step(
+        "#1=IFCPROPERTYSET('0000000000000000000001',$,'A',$,(#3));#2=IFCWALL('0000000000000000000001',$,$,$,$,$,$,$,$);
+        #3=IFCPROPERTYSINGLEVALUE('P',$,$,$);",
+    );
+    let mut new = old.clone();
+    new.set_property(new.by_file_id("#2").unwrap().id(), "B", "Q", 1)
+        .unwrap();
+    let lines = Vec::from_iter(old.diff(&new).iter().map(ToString::to_string));
+    crate::support::assert_has(&lines.join("\n"), "B.Q: nothing -> 1");
+}

@@ -13,8 +13,7 @@ use std::collections::BTreeSet;
 pub(super) fn of<'q>(query: &'q Query, model: &Model) -> Vec<(&'q str, String)> {
     let miss = |step: &'q Step| match step {
         Step::Add(Objects::GlobalId(id)) | Step::Remove(Objects::GlobalId(id)) => {
-            let is_there = model.by_global_id(id);
-            let is_there = is_there.is_some_and(|it| it.is_a("IfcObjectDefinition"));
+            let is_there = model.object_by_global_id(id).is_some();
             (!is_there).then(|| (&**id, format!("no object has the id {}", Quoted(id))))
         }
         Step::Keep(filter) => Some((&*filter.text, of_filter(filter, model)?)),
