@@ -197,6 +197,7 @@ fn no_other_tests_depend_on_a_feature_that_is_not_default() {
         "normative",
         "parquet",
         "report",
+        "spreadsheets",
     ];
     while let Some(path) = pending.pop() {
         if let Ok(entries) = fs::read_dir(&path) {

@@ -18,9 +18,11 @@ mod normative;
 mod normative_tables;
 mod pages;
 mod peer_rules;
+mod queries;
 mod reports;
 mod round_trips;
 mod rule_cases;
+mod schedules;
 mod single_changes;
 mod tables;
 mod views;
@@ -46,10 +48,12 @@ use workspace::{Tally, Workspace};
 
 type Check = fn(&Workspace, &mut Tally) -> Result<()>;
 
-const CHECKS: [(&str, Check); 18] = [
+const CHECKS: [(&str, Check); 20] = [
     ("pages", pages::run),
     ("views", views::run),
     ("tables", tables::run),
+    ("queries", queries::run),
+    ("schedules", schedules::run),
     ("without-geometry", without_geometry::run),
     ("edits", edits::run),
     ("whole-models", whole_models::run),

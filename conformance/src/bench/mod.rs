@@ -7,6 +7,7 @@ mod inputs;
 mod measure;
 mod partial;
 mod python;
+mod spreadsheets;
 mod whole_models;
 
 use crate::workspace::{Workspace, succeed};
@@ -23,7 +24,7 @@ use std::time::Instant;
 
 type Section = fn(&Workspace) -> Result<()>;
 
-const SECTIONS: [(&str, Section); 17] = [
+const SECTIONS: [(&str, Section); 18] = [
     ("house", house::run),
     ("partial", partial::run),
     ("inputs", three_inputs),
@@ -33,6 +34,7 @@ const SECTIONS: [(&str, Section); 17] = [
     ("diff", diff),
     ("edits", edits::run),
     ("whole-models", whole_models::run),
+    ("spreadsheets", spreadsheets::run),
     ("ids", ids::run),
     ("migration", migration),
     ("normative", normative),
