@@ -190,6 +190,7 @@ impl Store {
     }
 
     /// An empty store that knows the same ids.
+    #[cfg(feature = "migrate")]
     pub fn without_instances(&self) -> Self {
         Self {
             names: self.names.clone(),

@@ -9,7 +9,6 @@ pub(crate) struct Column {
     /// Its cells are the texts `true` and `false`, which a format with truth values stores as those.
     pub is_boolean: bool,
     /// How a workbook helps whoever fills it in.
-    #[cfg_attr(not(feature = "spreadsheets"), expect(dead_code))]
     pub form: Form,
 }
 
