@@ -582,6 +582,64 @@ fn a_query_selects_and_a_mistake_in_it_is_pointed_at() {
 }
 
 #[test]
+fn a_folder_stands_for_the_models_in_it() {
+    let directory = files();
+    run(&directory, "split cabin.ifc parts --to json", 0);
+    let parts = directory.path().join("parts");
+    fs::create_dir(parts.join("old")).unwrap();
+    for name in ["B.IFC", "._hidden.ifc", "notes.txt", "old/a.ifc"] {
+        fs::copy(directory.path().join("cabin.ifc"), parts.join(name)).unwrap();
+    }
+    let (out, warning) = run(&directory, "validate parts --report parts/report.xml", 0);
+    let names = out
+        .lines()
+        .map(|it| it["parts/".len()..].split(':').next().unwrap());
+    assert_eq!(Vec::from_iter(names), ["B.IFC", "Ground floor.json"]);
+    assert!(
+        warning.contains("old: a subfolder is not read"),
+        "{warning}"
+    );
+    assert_eq!(run(&directory, "validate parts", 0).0, out);
+
+    let merged = [(); 2].map(|()| run(&directory, "merge parts -o parts/all.ifc", 0).1);
+    assert_eq!(merged[0], merged[1]);
+    assert!(
+        run(&directory, "export parts --table elements", 0)
+            .0
+            .contains("all.ifc,")
+    );
+    assert!(
+        run(&directory, "info parts", 2)
+            .1
+            .contains("this is a folder")
+    );
+    fs::create_dir(directory.path().join("empty")).unwrap();
+    assert!(
+        run(&directory, "validate empty", 2)
+            .1
+            .contains("the folder has no")
+    );
+}
+
+#[cfg(windows)]
+#[test]
+fn wildcards_are_expanded_on_windows() {
+    let directory = files();
+    fs::copy("testdata/cabin.ifc", directory.path().join("b[1].IFC")).unwrap();
+    assert_eq!(run(&directory, "validate *.ifc", 0).0.lines().count(), 2);
+    assert!(
+        run(&directory, "validate b[?].ifc", 0)
+            .0
+            .starts_with("b[1].IFC: valid")
+    );
+    assert!(
+        run(&directory, "validate *.step", 2)
+            .1
+            .contains("no file matches")
+    );
+}
+
+#[test]
 fn apply_writes_all_changes_or_nothing() {
     let directory = files();
     run(

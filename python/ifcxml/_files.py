@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import fsspec
 
+from . import _native
 from ._sources import Input
 
 # A partition has no more files than this, so that many tiny ones still spread over the workers.
@@ -48,8 +49,12 @@ def find(patterns: Iterable[str], storage_options: Mapping[str, Any]) -> list[Fi
 
 def _local(pattern: str) -> Iterator[File]:
     pattern = os.path.expanduser(pattern)
-    is_name = os.path.exists(pattern) or not glob.has_magic(pattern)
-    matches = [pattern] if is_name else sorted(filter(os.path.isfile, glob.glob(pattern, recursive=True)))
+    if os.path.isdir(pattern):
+        matches = list(map(os.fspath, _native.models_in(pattern)))
+    elif os.path.exists(pattern) or not glob.has_magic(pattern):
+        matches = [pattern]
+    else:
+        matches = sorted(filter(os.path.isfile, glob.glob(pattern, recursive=True)))
     for name in matches:
         # A worker may have another working directory.
         path = os.path.abspath(name)

@@ -1,4 +1,5 @@
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any, TypeAlias, final
 
 from typing_extensions import Self
@@ -21,6 +22,7 @@ __all__ = [
     "check_text",
     "describe",
     "misnamed_rules",
+    "models_in",
     "new_global_id",
     "run_command",
     "save_report",
@@ -36,6 +38,7 @@ _Choosing: TypeAlias = tuple[list[str], list[str], list[str], list[str], list[st
 VERSION: str
 
 def run_command(arguments: list[str]) -> int: ...
+def models_in(folder: str) -> list[Path]: ...
 def new_global_id() -> str: ...
 def set_thread_limit(limit: int) -> None: ...
 def describe(name: str, schema: str | None) -> str: ...

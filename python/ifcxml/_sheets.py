@@ -122,5 +122,5 @@ def _plain(value: Any) -> object:
     if isinstance(value, list | tuple | dict):
         return json.dumps(value, default=str, ensure_ascii=False, separators=(",", ":"))
     if isinstance(value, int | Decimal) and not isinstance(value, bool):
-        return float(value) if abs(value) < _LARGEST_EXACT else str(value)
+        return float(value) if abs(float(value)) < _LARGEST_EXACT else str(value)
     return value

@@ -27,11 +27,18 @@ use errors::OrRaise;
 use pyo3::prelude::*;
 use std::ffi::OsString;
 use std::num::NonZeroUsize;
+use std::path::PathBuf;
 
 /// Runs the command, and returns its exit status. The first argument is its name.
 #[pyfunction]
 fn run_command(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
     py.detach(|| ifcxml::command::run(arguments))
+}
+
+/// The models that a folder stands for in the command's arguments.
+#[pyfunction]
+fn models_in(folder: PathBuf) -> PyResult<Vec<PathBuf>> {
+    ifcxml::command::models_in(&folder).or_raise()
 }
 
 #[pyfunction]
@@ -55,6 +62,7 @@ fn new_global_id() -> String {
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
     module.add_function(wrap_pyfunction!(run_command, module)?)?;
+    module.add_function(wrap_pyfunction!(models_in, module)?)?;
     module.add_function(wrap_pyfunction!(describe, module)?)?;
     module.add_function(wrap_pyfunction!(set_thread_limit, module)?)?;
     module.add_function(wrap_pyfunction!(new_global_id, module)?)?;

@@ -26,7 +26,7 @@ pub struct Clean {
     /// Remove people, organisations, addresses, and the header's names and paths
     #[arg(long)]
     anonymize: bool,
-    /// Mend GlobalIds that are repeated or malformed, alike on every run
+    /// Mend GlobalIds that are repeated or malformed; the same input always gets the same new ones
     #[arg(long)]
     global_ids: bool,
     #[command(flatten)]

@@ -7,7 +7,7 @@ use super::terminal;
 use ifcxml::{LengthUnit, Release, Result};
 use std::path::PathBuf;
 
-/// Convert a model between ifcXML, STEP, JSON and ifcZIP, losing nothing
+/// Convert a model between ifcXML, STEP, JSON and ifcZIP, and refuse if that would lose data
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   ifcxml convert model.ifcxml model.ifc
@@ -25,7 +25,7 @@ pub struct Convert {
     /// Migrate the model up to this release, IFC4 or IFC4X3, and list what changed
     #[arg(long, value_name = "RELEASE")]
     migrate: Option<Release>,
-    /// Convert every length to this unit; sizes, positions and all else stay as they are
+    /// Convert every length to this unit; the building keeps its real size and position
     #[arg(long, value_name = "UNIT", value_parser = one_of::<LengthUnit>(&["mm", "cm", "m", "in", "ft"]))]
     length_unit: Option<LengthUnit>,
     #[command(flatten)]

@@ -21,7 +21,7 @@ pub struct Diff {
     /// The later model
     #[arg(value_name = "B")]
     new: PathBuf,
-    /// Take real numbers that differ by no more than this for the same
+    /// Treat two real numbers as equal if they differ by no more than this, in the model's units
     #[arg(long, value_name = "X", default_value_t = 0.0, value_parser = tolerance)]
     tolerance: f64,
     /// Match property sets and relationships by what they hold, for exporters that renew their GlobalIds

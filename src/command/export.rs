@@ -2,12 +2,12 @@
 
 use super::input::{Input, is_standard_stream, one_of};
 use super::status::Status;
-use super::{files, progress, selection, terminal};
+use super::{files, folders, progress, selection, terminal};
 use ifcxml::{Model, Result, Selection, Table, TableFormat, TableWriter};
 use std::io::{IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
-/// Write the elements, properties, materials or relations of models as one table, or a schedule
+/// Write the data of models as one table: CSV, Excel, JSON Lines or Parquet
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   ifcxml export model.ifcxml --table properties -o properties.csv
@@ -15,10 +15,10 @@ use std::path::{Path, PathBuf};
   ifcxml export model.ifc --table schedule --select IfcDoor --columns Tag,Pset_DoorCommon.FireRating -o doors.xlsx
   ifcxml export model.ifc --table relations -o - --to jsonl")]
 pub struct Export {
-    /// The models, in any format; - is standard input
+    /// The models, in any format, or folders of them; - is standard input
     #[arg(value_name = "FILE", required = true)]
     files: Vec<PathBuf>,
-    /// Which table
+    /// Which table; a schedule has a row for each object, and a column for each property
     #[arg(long, value_parser = one_of::<Table>(&["elements", "properties", "materials", "relations", "connections", "schedule"]))]
     table: Table,
     /// The file to write: .csv, .xlsx, .jsonl or .parquet; - is standard output, as CSV
@@ -43,7 +43,8 @@ pub struct Export {
 }
 
 impl Export {
-    pub fn run(self) -> Result<Status> {
+    pub fn run(mut self) -> Result<Status> {
+        self.files = folders::expand(&self.files, None)?;
         let selection = self.selection.selection()?;
         let selection = selection.map(|it| {
             if self.include_types {

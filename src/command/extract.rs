@@ -7,7 +7,7 @@ use super::{files, selection, terminal};
 use ifcxml::Result;
 use std::path::PathBuf;
 
-/// Write some objects, with all that they need, as a model of their own
+/// Write selected objects as a new model, with their types, materials and storeys
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   ifcxml extract model.ifc ground.ifc --storey 'Ground floor'

@@ -21,7 +21,7 @@ pub struct Input {
     /// Read this entry of an ifcZIP that holds several models
     #[arg(long, value_name = "NAME")]
     entry: Option<OsString>,
-    /// Refuse a file if reading or writing it would give a warning that is more than a notice.
+    /// Refuse a file that needs a repair, or has content that is not understood, instead of warning
     /// `export` and `tree` then read the geometry too
     #[arg(long)]
     pub strict: bool,
@@ -46,6 +46,9 @@ pub fn is_standard_stream(path: &Path) -> bool {
 fn open(path: &Path, options: &ReadOptions) -> Result<Model> {
     if is_standard_stream(path) {
         Model::read(io::stdin().lock(), options)
+    } else if path.is_dir() {
+        let folder = terminal::shown(path);
+        Err(io::Error::other(format!("{folder}: this is a folder; name one model in it")).into())
     } else {
         Model::open_with(path, options)
     }

@@ -3,7 +3,7 @@
 use super::input::Input;
 use super::output::Output;
 use super::status::Status;
-use super::terminal;
+use super::{folders, terminal};
 use ifcxml::Result;
 use std::path::PathBuf;
 
@@ -17,7 +17,7 @@ Examples:
   ifcxml merge storeys/*.ifc -o whole.ifcxml"
 )]
 pub struct Merge {
-    /// The models, in any format but of one release; - is standard input
+    /// The models, in any format but of one release, or folders of them; - is standard input
     #[arg(value_name = "FILE", required = true)]
     files: Vec<PathBuf>,
     /// The file to write: .ifcxml, .ifc, .json or .ifczip; - is standard output
@@ -30,8 +30,10 @@ pub struct Merge {
 }
 
 impl Merge {
-    pub fn run(self) -> Result<Status> {
+    pub fn run(mut self) -> Result<Status> {
+        self.files = folders::expand(&self.files, Some(&self.target))?;
         let Some((first, others)) = self.files.split_first() else {
+            terminal::error("the only model in the folder is the output");
             return Ok(Status::Failed);
         };
         let mut model = self.input.open_and_warn(first)?;

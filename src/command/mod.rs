@@ -1,7 +1,7 @@
 //! The `ifcxml` command, which `main.rs` and the Python package both call.
 //!
 //! Each subcommand has a module, whose doc comments are its help. They share `input`, `output` and
-//! `selection` for options, `files` and `progress` for working on several files, `terminal` for
+//! `selection` for options, `folders`, `files` and `progress` for working on several files, `terminal` for
 //! printing, and `status` for the exit.
 //!
 //! It imports the library as `ifcxml`, as any program does, so that it can do nothing that users cannot.
@@ -15,6 +15,7 @@ mod diff;
 mod export;
 mod extract;
 mod files;
+mod folders;
 mod guard;
 mod info;
 mod input;
@@ -30,6 +31,7 @@ mod tree;
 mod validate;
 
 use clap::{CommandFactory, Parser, Subcommand};
+pub use folders::models_in;
 use status::Status;
 use std::ffi::OsString;
 use std::io::Write;

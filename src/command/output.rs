@@ -14,7 +14,7 @@ pub struct Output {
     /// Write ifcXML in this namespace
     #[arg(long, value_name = "URI")]
     namespace: Option<String>,
-    /// Leave out, and list, what the output cannot carry
+    /// If the output format cannot hold some data, leave it out and list it, instead of refusing
     #[arg(long, conflicts_with = "strict")]
     lossy: bool,
 }

@@ -9,7 +9,7 @@ use std::io::Write;
     next_help_heading = "Selection (repeat an option for alternatives; different options must all hold)"
 )]
 pub struct Flags {
-    /// What a query takes, such as 'IfcDoor, OverallWidth>900mm, Pset_DoorCommon.FireRating=NULL'
+    /// The objects that meet a query, such as 'IfcDoor, OverallWidth>900mm, Pset_DoorCommon.FireRating=NULL'
     ///
     /// Filters with commas between them must all hold, and a + joins two such lists. A filter is an
     /// entity, a GlobalId, either of those after a !, or one of Attribute, Set.Property, type,

@@ -8,7 +8,7 @@ use serde_json::{Map, Value as Json};
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-/// Show instances: their attributes, type, place and properties
+/// Show an element or another instance: its attributes, type, storey, position and properties
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   ifcxml show model.ifc 2y9Pf34qY6Nb3wWD25RQ4F

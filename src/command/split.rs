@@ -9,7 +9,7 @@ use std::fs;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-/// Write one model for each storey, and one for whatever is in none
+/// Write one model for each storey, and one for the objects that are on no storey
 #[derive(clap::Args)]
 #[command(after_help = "It prints the name of each file.
 

@@ -9,6 +9,7 @@ mod specifications;
 mod xsd;
 
 use super::files;
+use super::folders;
 use super::input::Input;
 use super::status::Status;
 use super::terminal::{self, Report};
@@ -18,7 +19,7 @@ use specifications::Specifications;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-/// Check models against every rule of their release
+/// Check models against the IFC schema, and if asked against an IDS, buildingSMART's rules and more
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   ifcxml validate model.ifcxml
@@ -28,7 +29,7 @@ use std::path::{Path, PathBuf};
   ifcxml validate model.ifcxml --xsd --no-express
   ifcxml validate model.ifcxml --concepts --mvd handover.mvdxml")]
 pub struct Validate {
-    /// The models, in any format; - is standard input
+    /// The models, in any format, or folders of them; - is standard input
     #[arg(value_name = "FILE", required = true)]
     files: Vec<PathBuf>,
     /// How to print the findings; json is one object a line
@@ -37,19 +38,19 @@ pub struct Validate {
     /// Also check the text against its release's XSD; for STEP or JSON, the ifcXML that convert would write
     #[arg(long)]
     xsd: bool,
-    /// Leave out the EXPRESS checks, and make what reading found no more than a warning
+    /// Skip the checks of the IFC schema (EXPRESS); faults found while reading are then only warnings
     #[arg(long)]
     no_express: bool,
-    /// Also warn of misused standard property sets and ports, deprecated entities, and ApplicableOccurrence
+    /// Also warn of misused standard property sets and ports, deprecated entities, and malformed dates
     #[arg(long)]
     concepts: bool,
-    /// Also check buildingSMART's normative rules: agreements, informal propositions and industry practices
+    /// Also check the rules that buildingSMART's validation service adds to the schema
     #[arg(long)]
     normative: bool,
-    /// Also check this mvdXML view or ConceptRoot; may be given more than once
+    /// Also check this model view, an mvdXML file; may be given more than once
     #[arg(long, value_name = "FILE")]
     mvd: Vec<PathBuf>,
-    /// Also check this Information Delivery Specification; may be given more than once
+    /// Also check a client's requirements, in this IDS file; may be given more than once
     #[arg(long, value_name = "FILE")]
     ids: Vec<PathBuf>,
     /// Drop the findings of this rule, specification or kind, and say how many; may be given more than once
@@ -87,7 +88,8 @@ impl Validate {
         !self.reports.is_empty() || self.summary.is_some()
     }
 
-    pub fn run(self) -> Result<Status> {
+    pub fn run(mut self) -> Result<Status> {
+        self.files = folders::expand(&self.files, None)?;
         let inputs = [&self.files, &self.ids, &self.mvd]
             .into_iter()
             .flatten()
