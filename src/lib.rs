@@ -2,7 +2,8 @@
 //!
 //! A [`Model`] holds any release from IFC2X3 to IFC4X3, read from ifcXML, STEP, JSON or ifcZIP.
 //! The Serde types in the modules `ifc4`, `ifc2x3`, `ifc4x2` and `ifc4x3`, each behind the feature
-//! of its name, are views of it.
+//! of its name, are copies of its instances that you can change and put back. If IFC is new to you, start
+//! with `docs/tutorial.md`, which is in the crate's source.
 //!
 //! ```
 //! # #[cfg(not(feature = "ifc4"))] fn main() {}
@@ -136,6 +137,7 @@ pub use strum::IntoEnumIterator;
 /// Runs the examples in the manual as tests.
 #[cfg(all(doctest, feature = "ifc4"))]
 #[doc = include_str!("../README.md")]
+#[doc = include_str!("../docs/cookbook.md")]
 #[doc = include_str!("../docs/library.md")]
 #[doc = include_str!("../docs/projections.md")]
 #[doc = include_str!("../docs/without-geometry.md")]
@@ -148,6 +150,7 @@ struct Manual;
 
 /// The same for the pages that need more than the default features.
 #[cfg(all(doctest, feature = "ifc4", feature = "builders", feature = "sets"))]
+#[doc = include_str!("../docs/tutorial.md")]
 #[doc = include_str!("../docs/authoring.md")]
 #[doc = include_str!("../docs/property-sets.md")]
 struct AuthoringManual;
