@@ -21,9 +21,11 @@ pub(crate) const SERDE_NAME: &str = "$ifcxml::Id";
 /// Identifies an instance within one [`Model`](crate::Model). It stays valid through edits, and is
 /// never reused.
 ///
-/// Another model refuses it, unless that is a clone which has the same instance. Ids compare, hash
-/// and serialise by position alone, so one that has been through a Serde format is taken by any
-/// model. It is not the id in the file, which is [`Instance::file_id`](crate::Instance::file_id).
+/// It works only in that model, and in clones that have the instance; another model gives an error. An id
+/// that was serialised and read back is only a number, so no model can check where it came from.
+///
+/// It is not the `#12` of the file, which is [`Instance::file_id`](crate::Instance::file_id), and not the
+/// [`GlobalId`](crate::GlobalId).
 ///
 /// ```
 /// let mut model = ifcxml::Model::open("testdata/plant-room.ifcxml")?;

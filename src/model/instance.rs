@@ -16,7 +16,11 @@ use std::cmp::Ordering;
 use std::fmt;
 use std::hash::{Hash, Hasher};
 
-/// One instance of a [`Model`], with its attributes by name.
+/// One instance of a [`Model`], such as a wall or a point. It borrows the model, and is cheap to copy.
+///
+/// [`get`](Self::get) gives an attribute by its name. Methods such as [`storey`](Self::storey),
+/// [`type_object`](Self::type_object) and [`properties`](Self::properties) follow IFC's relationships for you.
+/// To change the instance, pass its [`id`](Self::id) to a method of the model.
 ///
 /// It prints as messages name it: `IfcEngine i42 "Genset 1"`.
 ///

@@ -83,10 +83,18 @@ use store::Store;
 use tape::Item;
 use warning::Warning;
 
-/// The instances of one IFC file, of any release, whatever format it was in.
+/// All the instances of one IFC file, of any release and from any format.
 ///
-/// A model holds the EXPRESS view: each instance has its explicit attributes, and inverses are
-/// worked out from those. It keeps what the file said even where that is invalid.
+/// Start with [`open`](Self::open) or [`new`](Self::new), and end with [`save`](Self::save). In between
+/// there are two ways to the instances:
+///
+/// - [`all`](Self::all), [`get`](Self::get), [`set`](Self::set) and [`add`](Self::add) work with the structs
+///   of one release, such as `ifc4::IfcPump`.
+/// - [`instances_of`](Self::instances_of) and [`select`](Self::select) give [`Instance`]s, which work in
+///   every release, and know their storey, type and properties.
+///
+/// A model keeps what the file said, even where that is invalid. [`validate`](Self::validate) finds the
+/// faults, and [`warnings`](Self::warnings) lists what reading repaired.
 ///
 /// ```
 /// let model = ifcxml::Model::open("testdata/plant-room.ifcxml")?;

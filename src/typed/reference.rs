@@ -16,9 +16,11 @@ use std::{fmt, marker::PhantomData};
 
 /// A reference to an instance of `T` in one [`Model`](crate::Model). [`Model::get`](crate::Model::get) follows it.
 ///
-/// `into()` converts it upward, to a reference to any group that holds `T`, or to any select that
-/// does, and [`narrow`](Self::narrow) converts it back. Another model refuses it, as it does an [`Id`]. A reference that the file left dangling is
-/// a `Ref` too, so that it is not lost; following it is an error.
+/// `into()` makes it a wider reference, such as a `Ref<AnyIfcElement>` from a `Ref<IfcPump>`, or a select
+/// that can hold it. [`narrow`](Self::narrow) converts it back.
+///
+/// It works only in the model that it came from; another model gives an error. If a file refers to an
+/// instance that it does not have, that is kept as a `Ref` too, and following it is an error.
 ///
 /// ```
 /// # #[cfg(feature = "ifc4")] {
