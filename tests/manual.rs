@@ -63,6 +63,7 @@ fn run(line: &str, folder: &Path) -> Result<String, String> {
     let words = Vec::from_iter(words.iter().map(String::as_str));
     let arguments = match &words[..] {
         ["ifcxml", arguments @ ..] | ["cargo", "run", "--", arguments @ ..] => arguments,
+        [] => return Ok(String::new()),
         ["cat", file] => return fs::read_to_string(folder.join(file)).map_err(|it| it.to_string()),
         _ if RUN_ELSEWHERE
             .iter()

@@ -10,7 +10,6 @@ import ifcxml
 import pytest
 from conftest import DATA
 
-
 ROOT = Path(DATA).parent
 PAGES = [*ROOT.glob("docs/*.md"), ROOT / "README.md", ROOT / "python/README.md"]
 

@@ -396,7 +396,7 @@ fn an_empty_cell_in_another_unit_s_column_removes_nothing() {
 fn csv_is_taken_as_people_save_it() {
     let plain = with_ids("global_id,name,OverallWidth [m]\n@DOOR,Haustür,1.25\n");
     let german = with_ids(
-        "sep=;\r\nTürliste, Stand Mai;;\r\n\r\nNo.;OVERALLWIDTH [m];GlobalId;Name\r\n;;;\r\n1;1,250; @DOOR ;Haustür\r\n0,5;;;\r\n",
+        "sep=;\r\nTürliste, Stand Mai;;\r\n\r\nNo.;OVERALLWIDTH [M];GlobalId;Name\r\n;;;\r\n1;1,250; @DOOR ;Haustür\r\n0,5;;;\r\n",
     );
     let utf16 = |text: &str| {
         Vec::from_iter(

@@ -6,6 +6,7 @@ use crate::query::table::columns::ELEMENTS;
 use crate::query::table::elements;
 use crate::query::table::schedule::{Expected, Heading, Precedents};
 use crate::query::table::text::unguarded;
+use crate::query::units::Written;
 use crate::schema::Entity;
 use crate::sheet::{Page, loosely};
 use crate::text::{Quoted, suggestion};
@@ -121,7 +122,10 @@ fn column<'p, 'm>(
         return Some(new(text, None, Target::Property(expected, None)));
     }
     let heading = Heading::new(text.trim());
-    let unit = heading.unit();
+    // A header that was put in capitals has `[MM]`, which is no unit as it stands.
+    let is_known = |unit: &str| Written::parse(unit).is_some();
+    let lower = heading.unit().filter(|it| !is_known(it)).map(str::to_lowercase);
+    let unit = lower.as_deref().filter(|it| is_known(it)).or(heading.unit());
     let before_unit = text.rsplit_once(" [").filter(|_| unit.is_some());
     if let Some((name, _)) = before_unit
         && let Some(expected) = known(name)
