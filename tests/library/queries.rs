@@ -191,6 +191,7 @@ fn a_mistake_is_an_error_with_its_place_and_the_nearest_word() {
         ("Name==a", 5, "no such sign"),
         ("Name>a", 6, "no number"),
         ("Name>NULL", 6, "only with = and !="),
+        ("Name!=null", 7, "write NULL"),
         ("Name=", 6, "a value must come next"),
         ("A.B", 4, "must come next"),
         ("! Name=a", 1, "use !="),
@@ -241,6 +242,8 @@ fn a_name_that_the_model_lacks_is_a_miss() {
             "no object has the property",
         ),
         ("location=\"Ground flor\"", "perhaps Ground floor"),
+        ("PredefinedType!=DOR", "perhaps DOOR"),
+        ("Name=Front*", "no wildcard"),
         ("material!=spruce", "perhaps Spruce"),
         ("IfcWall, ! 0000000000000000000000", "no object has the id"),
     ];

@@ -121,7 +121,7 @@ impl<'q, 'm> Asker<'q, 'm> {
     }
 }
 
-fn attribute<'m>(object: Instance<'m>, name: &str) -> Value<'m> {
+pub(super) fn attribute<'m>(object: Instance<'m>, name: &str) -> Value<'m> {
     if name != "PredefinedType" {
         return object.get(name).unwrap_or(Value::Unset);
     }

@@ -1,12 +1,13 @@
 //! The names in a query that a model does not have.
 
-use super::evaluate::{names, properties, related};
+use super::evaluate::{attribute, names, properties, related};
 use super::query::{Comparison, Filter, Keyword, Name, Objects, Query, Step, Subject, Wanted};
 use crate::interrupt;
 use crate::model::{Instance, Model};
+use crate::query::attributes::attributes_named;
 use crate::query::table::schedule::Precedents;
 use crate::query::units::Units;
-use crate::schema::usage;
+use crate::schema::{TypeKind, usage};
 use crate::text::{Quoted, suggestion};
 use std::collections::BTreeSet;
 
@@ -30,10 +31,31 @@ fn objects(model: &Model) -> impl Iterator<Item = Instance<'_>> {
 
 fn of_filter(filter: &Filter, model: &Model) -> Option<String> {
     match &filter.subject {
-        Subject::Attribute(_) => None,
+        Subject::Attribute(name) => of_attribute(filter, name, model),
         Subject::Property { set, name } => of_property(filter, set, name, model),
         Subject::Related(keyword) => of_related(filter, *keyword, model),
     }
+}
+
+/// That no object has some name is a fair answer. Only what looks like a slip is a miss.
+fn of_attribute(filter: &Filter, name: &str, model: &Model) -> Option<String> {
+    let (Comparison::Equal, Wanted::Literal(wanted)) = (filter.comparison, &filter.wanted) else {
+        return None;
+    };
+    let kinds = attributes_named(name).map(|it| it.value_type().kind());
+    let literals = Vec::from_iter(kinds.flat_map(|kind| match kind {
+        TypeKind::Enumeration(literals) => literals.iter().copied(),
+        _ => [].iter().copied(),
+    }));
+    let is_wanted = |text: &str| text.eq_ignore_ascii_case(&wanted.text);
+    let hint = match wanted.text.contains('*') {
+        true => "; a * is no wildcard, so use *= or a /pattern/".into(),
+        false if literals.is_empty() || literals.iter().any(|it| is_wanted(it)) => return None,
+        false => suggestion(&wanted.text, literals.into_iter()),
+    };
+    let is_there = |object| attribute(object, name).as_str().is_some_and(is_wanted);
+    let is_miss = !hint.is_empty() && !objects(model).any(is_there);
+    is_miss.then(|| format!("no object has the {name} {}{hint}", Quoted(&wanted.text)))
 }
 
 fn of_property(filter: &Filter, set: &Name, name: &Name, model: &Model) -> Option<String> {

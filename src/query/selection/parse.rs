@@ -202,8 +202,15 @@ impl<'t> Parser<'t> {
     }
 
     fn value(&mut self) -> Result<Wanted> {
+        let start = self.rest;
         let mut literal = match self.token("a value", |it| it == ',')? {
             Token::Bare("NULL") => return Ok(Wanted::Null),
+            Token::Bare(word) if word.eq_ignore_ascii_case("null") => {
+                return Err(self.fault(
+                    start,
+                    format!("write NULL for no value, or \"{word}\" for that text"),
+                ));
+            }
             Token::Pattern(pattern) => return Ok(Wanted::Pattern(pattern)),
             Token::InQuotes(text) => return Ok(Wanted::Literal(literal(text))),
             Token::Bare(text) => literal(text.into()),
