@@ -93,6 +93,8 @@ fn a_predefined_set_is_known_by_its_entity() {
 fn a_slip_in_a_column_s_name_is_noticed() {
     for (column, part) in [
         ("LongNme", "perhaps LongName"),
+        ("Pset_DoorCommon.*", "name each property"),
+        ("OverallWidth [kg]", "not measured in"),
         ("Representation", "refers to other"),
         ("OverallWidth [x]", "unit"),
     ] {

@@ -3,7 +3,7 @@
 use super::super::columns::ELEMENTS;
 use crate::error::{Error, ErrorKind, Result};
 use crate::query::attributes::{attributes_named, object_attribute_names};
-use crate::query::units::Written;
+use crate::query::units::{Written, si_kind};
 use crate::schema::{Type, TypeKind};
 use crate::text::{Quoted, suggestion};
 
@@ -62,6 +62,9 @@ impl Field {
         let fault = match heading.name() {
             "GlobalId" => return Ok(Self::Element("global_id")),
             name if name.ends_with('.') => "a property's name must follow the dot".into(),
+            name if name.ends_with(".*") => {
+                "name each property, or leave --columns out to get all".into()
+            }
             _ if heading.is_property() => return Ok(Self::Datum(heading)),
             name if attributes_named(name).next().is_none() => no_such_column(name),
             name if !attributes_named(name).any(|it| is_shown_in_a_cell(it.value_type())) => {
@@ -70,11 +73,27 @@ impl Field {
             _ if heading.unit().is_some() && heading.written_unit().is_none() => {
                 "its unit is not known".into()
             }
+            name if heading
+                .written_unit()
+                .is_some_and(|it| !is_unit_for(name, it)) =>
+            {
+                format!("{name} is not measured in that unit")
+            }
             _ => return Ok(Self::Datum(heading)),
         };
         let message = format!("{} cannot be a column: {fault}", Quoted(text));
         Err(Error::new(ErrorKind::Usage, message))
     }
+}
+
+fn is_unit_for(attribute: &str, unit: Written) -> bool {
+    attributes_named(attribute).any(|it| {
+        let kind = it
+            .value_type()
+            .name()
+            .and_then(|name| si_kind(it.entity.release(), name));
+        unit.measures(kind)
+    })
 }
 
 fn is_shown_in_a_cell(value_type: Type) -> bool {
