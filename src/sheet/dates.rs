@@ -46,6 +46,58 @@ pub(crate) fn readings(text: &str) -> Vec<String> {
     all
 }
 
+/// Whether a spreadsheet may have made this date of a code such as `1-2` or `1.10`.
+pub(crate) fn is_made_of(date: &str, code: &str) -> bool {
+    /// How months start in the common languages, where that is not as in English.
+    const OTHER_MONTHS: [(&str, u32); 16] = [
+        ("ene", 1),
+        ("gen", 1),
+        ("fév", 2),
+        ("mär", 3),
+        ("mrz", 3),
+        ("avr", 4),
+        ("abr", 4),
+        ("mai", 5),
+        ("juin", 6),
+        ("juil", 7),
+        ("ago", 8),
+        ("aoû", 8),
+        ("okt", 10),
+        ("dez", 12),
+        ("déc", 12),
+        ("dic", 12),
+    ];
+    let number = |part: &str| {
+        let lower = part.to_lowercase();
+        let other = OTHER_MONTHS
+            .iter()
+            .find(|it| lower.starts_with(it.0) && lower.len() <= "juil".len() + 1);
+        let number = other
+            .map(|it| it.1)
+            .or(month_number(part).and_then(|it| it.try_into().ok()));
+        // A year may have gained or lost its century.
+        number.map(|it| if it >= 1900 { it % 100 } else { it })
+    };
+    let numbers = |text: &str| -> Option<Vec<u32>> {
+        let parts = text.split(['/', '-', '.', ' ']).filter(|it| !it.is_empty());
+        parts.map(number).collect()
+    };
+    let Some((mut made, given)) = numbers(date).zip(numbers(code)) else {
+        return false;
+    };
+    let is_date = date.contains(char::is_alphabetic) || !readings(date).is_empty();
+    let is_there = |number: &u32| {
+        made.iter()
+            .position(|it| it == number)
+            .map(|at| made.remove(at))
+            .is_some()
+    };
+    is_date
+        && !code.contains(char::is_alphabetic)
+        && (2..=3).contains(&given.len())
+        && given.iter().all(is_there)
+}
+
 fn time(text: &str) -> Option<String> {
     let lower = text.to_ascii_lowercase();
     let half = [("am", 0), ("pm", 12)]

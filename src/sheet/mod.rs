@@ -1,10 +1,11 @@
 //! A table that a person has edited, read from a workbook or from CSV. It knows nothing of models.
 //!
 //! `workbook` and `delimited` read the two forms into rows, among which this file finds the header.
-//! `numbers` and `dates` read those as people write them.
+//! `numbers` and `dates` read those as people write them, and `garbled` knows what a wrong encoding does.
 
 pub(crate) mod dates;
 mod delimited;
+pub(crate) mod garbled;
 pub(crate) mod numbers;
 mod workbook;
 
@@ -31,8 +32,8 @@ pub struct Sheet {
     pub(crate) delimiter: Option<u8>,
     /// The encoding of CSV, if nothing states it.
     pub(crate) guessed_encoding: Option<&'static Encoding>,
-    /// The names of a workbook's other sheets that are visible and not empty.
-    pub(crate) passed_over: Vec<String>,
+    /// The name of each other sheet that may have been meant, and why it was not read.
+    pub(crate) passed_over: Vec<(String, &'static str)>,
 }
 
 /// One cell of a [`Sheet`].
@@ -45,6 +46,8 @@ pub enum SheetCell {
     Text(String),
     /// A number.
     Number(f64),
+    /// A number whose format shows it as other digits, and that text: 0.25 as `25%`, or 7 as `007`.
+    Formatted(f64, String),
     /// True or false.
     Boolean(bool),
     /// A date, a time or both, in ISO 8601.

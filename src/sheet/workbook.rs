@@ -4,7 +4,9 @@ use super::{Page, Row, Sheet, SheetCell};
 use crate::error::{Error, ErrorKind, Result};
 use crate::interrupt;
 use crate::limits::Limits;
+use crate::model::number::{real_to_string, tidied, whole};
 use calamine::{DataRef, Dimensions, ExcelDateTime, Reader, SheetType, SheetVisible, Xlsx};
+use foldhash::HashMap;
 use std::collections::BTreeMap;
 use std::fmt::Display;
 use std::io::{self, Cursor, Read};
@@ -54,12 +56,13 @@ pub(super) fn read(bytes: &[u8], limits: Limits) -> Result<Sheet> {
     let mut budget = Budget::new(bytes, limits);
     let (mut pages, mut passed_over) = (Vec::new(), Vec::new());
     for sheet in book.sheets_metadata().to_vec() {
-        if sheet.typ != SheetType::WorkSheet || sheet.visible != SheetVisible::Visible {
+        if sheet.typ != SheetType::WorkSheet {
             continue;
         }
         let rows = rows(&mut book, &sheet.name, &mut budget)?;
-        let is_empty = rows.is_empty();
+        let (is_empty, is_hidden) = (rows.is_empty(), sheet.visible != SheetVisible::Visible);
         match Page::new(Some(sheet.name.clone()), rows) {
+            Some(_) if is_hidden => passed_over.push((sheet.name, "it is hidden")),
             Some(mut page) => {
                 for merged in book
                     .merge_cells_by_sheet_name(&sheet.name)
@@ -69,7 +72,8 @@ pub(super) fn read(bytes: &[u8], limits: Limits) -> Result<Sheet> {
                 }
                 pages.push(page);
             }
-            None => passed_over.extend((!is_empty).then_some(sheet.name)),
+            None if is_empty || is_hidden => {}
+            None => passed_over.push((sheet.name, "no column in it is headed global_id")),
         }
     }
     if let [only] = &mut pages[..] {
@@ -95,6 +99,7 @@ fn check_size(bytes: &[u8], mut budget: Budget) -> Result<()> {
 
 /// Cell by cell, as a whole range would take memory for all that lies between two far corners.
 fn rows(book: &mut Book<'_>, name: &str, budget: &mut Budget) -> Result<Vec<Row>> {
+    let formats = formats(book, name)?;
     let mut reader = book.worksheet_cells_reader(name).map_err(damaged)?;
     let mut rows = BTreeMap::<u32, Vec<_>>::new();
     while let Some(found) = reader.next_cell_with_formula_metadata().map_err(damaged)? {
@@ -102,7 +107,10 @@ fn rows(book: &mut Book<'_>, name: &str, budget: &mut Budget) -> Result<Vec<Row>
             DataRef::Empty if found.formula.is_some() => SheetCell::Unreadable(
                 "a formula that was never worked out; open and save the workbook in a spreadsheet program".into(),
             ),
-            value => cell(value),
+            value => match (cell(value), formats.get(&found.pos)) {
+                (SheetCell::Number(number), Some(format)) => format.show(number),
+                (cell, _) => cell,
+            },
         };
         if cell != SheetCell::Empty {
             budget.spend_on(&cell)?;
@@ -122,6 +130,52 @@ fn rows(book: &mut Book<'_>, name: &str, budget: &mut Budget) -> Result<Vec<Row>
         }
     };
     Ok(rows.into_iter().map(row).collect())
+}
+
+/// The number formats that change what a person takes a cell to say.
+#[derive(Clone, Copy)]
+enum Format {
+    Percent,
+    /// With zeros in front, up to this many digits.
+    Padded(u8),
+}
+
+impl Format {
+    fn of(code: &str) -> Option<Self> {
+        // A percent sign in quotes or after a backslash is only printed, and multiplies nothing.
+        let mut outside_quotes = code.split('"').step_by(2);
+        if outside_quotes.any(|it| it.replace(r"\%", "").contains('%')) {
+            return Some(Self::Percent);
+        }
+        let digits = u8::try_from(code.len()).ok().filter(|it| *it > 1);
+        digits
+            .filter(|_| code.bytes().all(|it| it == b'0'))
+            .map(Self::Padded)
+    }
+
+    fn show(self, number: f64) -> SheetCell {
+        let text = match (self, whole(number)) {
+            (Self::Percent, _) => real_to_string(tidied(number * 100.0)) + "%",
+            (Self::Padded(digits), Some(whole @ 0..)) => format!("{whole:00$}", digits.into()),
+            _ => return SheetCell::Number(number),
+        };
+        SheetCell::Formatted(number, text)
+    }
+}
+
+/// By row and column. The reader gives formats only in a pass of their own, which most workbooks are spared.
+fn formats(book: &mut Book<'_>, name: &str) -> Result<HashMap<(u32, u32), Format>> {
+    let mut reader = book.worksheet_cells_reader(name).map_err(damaged)?;
+    let codes = reader.styles().iter().map(|it| it.number_format.as_ref());
+    let by_style = Vec::from_iter(codes.map(|it| Format::of(&it?.format_code)));
+    let mut formats = HashMap::default();
+    if by_style.iter().any(Option::is_some) {
+        while let Some((row, column, style)) = reader.next_style_id().map_err(damaged)? {
+            let format = by_style.get(style).copied().flatten();
+            formats.extend(format.map(|it| ((row, column), it)));
+        }
+    }
+    Ok(formats)
 }
 
 fn cell(value: DataRef<'_>) -> SheetCell {

@@ -221,7 +221,7 @@ fn a_cell_gets_the_type_and_the_unit_of_its_property() {
         ("Acme.Share [%]", text("30"), "IfcRatioMeasure 0.3"),
         ("Acme.Code", text("007"), "IfcLabel \"007\""),
         ("Acme.Code", text("'=A1"), "IfcLabel \"=A1\""),
-        ("Acme.Count", SheetCell::Number(7.0), "IfcInteger 7"),
+        ("Acme.Count", SheetCell::Number(7.0), "IfcReal 7"),
         ("Acme.Done", SheetCell::Boolean(true), "IfcBoolean true"),
     ];
     for (heading, cell, expected) in cases {
@@ -301,6 +301,8 @@ fn each_refusal_names_its_cell_and_its_cause() {
             "PredefinedType\nWEST,userdefined",
             "would break IfcWall.CorrectPredefinedType",
         ),
+        ("PredefinedType\n@DOOR,GATE", "set it in the type's row"),
+        ("T.P8 [x]\nWEST,TÃ¼r 2", "write \"Tür 2\""),
         ("ObjectPlacement\nWEST,", "a list or a reference"),
         (
             "Pset_DoorCommon.FireRating\n@DOOR,",
@@ -548,4 +550,96 @@ fn a_workbook_has_the_size_limit_of_an_ifczip() {
     let error = Sheet::from_bytes(book.save_to_buffer().unwrap()).unwrap_err();
     assert_eq!(error.kind(), ErrorKind::Limit);
     assert_has(error.message(), "--max-zip-ratio");
+}
+
+#[test]
+fn a_code_that_became_a_date_and_a_garbled_heading_change_nothing() {
+    let respelt = [
+        ("1-2", "02-Jan"),
+        ("1.10", "01. Okt"),
+        ("3-1", "3/1/2026"),
+        ("(12)", "-12"),
+        ("true", "WAHR"),
+        ("Стена я", "Ð¡Ñ‚ÐµÐ½Ð° Ñ\u{f18f}"),
+    ];
+    let edited = [
+        ("1-2", "1-3"),
+        ("1.10", "Okt 2"),
+        ("1.01", "Room 1.01"),
+        ("1-2", "1-2-3"),
+    ];
+    for (cases, count) in [(&respelt[..], 0), (&edited, 1)] {
+        for (old, cell) in cases {
+            let mut model = cabin();
+            model
+                .set_property(id(&model, 70), "Données", "Numéro", *old)
+                .unwrap();
+            for heading in ["DonnÃ©es.NumÃ©ro", "Donn?es.Num?ro"] {
+                let sheet = csv(&format!("global_id,{heading}\n@DOOR,{cell}"));
+                let applied = model.clone().apply(&sheet).unwrap();
+                assert_eq!(
+                    (applied.changes.len(), applied.notes.len()),
+                    (count, 1 - count),
+                    "{cell}"
+                );
+                assert!(
+                    applied
+                        .changes
+                        .iter()
+                        .all(|it| it.column == "Données.Numéro")
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn a_number_is_what_its_format_shows() -> Result<(), rust_xlsxwriter::XlsxError> {
+    let cells = [
+        ("Pset_DoorCommon.GlazingAreaFraction [%]", 0.25, "0%"),
+        ("Acme.Done [%]", 25.0, "0\"%\""),
+        ("Acme.Share", 0.125, "0.0%"),
+        ("Description", 0.3, "0%"),
+        ("Tag", 7.0, "000"),
+        ("ObjectType", 1.234e18, "General"),
+    ];
+    let mut book = Workbook::new();
+    let sheet = book
+        .add_worksheet()
+        .write_column(0, 0, ["global_id", DOOR])?;
+    for (at, (heading, number, format)) in (1..).zip(cells) {
+        sheet.write(0, at, heading)?.write_with_format(
+            1,
+            at,
+            number,
+            &Format::new().set_num_format(format),
+        )?;
+    }
+    book.add_worksheet()
+        .set_hidden(true)
+        .write(0, 0, "global_id")?;
+    let applied = lossy(
+        &mut cabin(),
+        &Sheet::from_bytes(book.save_to_buffer()?).unwrap(),
+    );
+    assert_eq!(
+        changes(&applied),
+        ["B2 0.25", "C2 0.25", "D2 0.125", "E2 30%", "F2 007"]
+    );
+    assert_has(&refusals(&applied), "only 15 digits");
+    assert_has(&applied.notes.concat(), "as it is hidden");
+    Ok(())
+}
+
+#[test]
+fn what_is_passed_over_or_not_standard_gets_a_note() {
+    let sheet = csv("global_id,,OverallWidth (m),Pset_DoorCommon.Colour\n@DOOR,x,1,red");
+    let notes = cabin().apply(&sheet).unwrap().notes.join("\n");
+    for part in [
+        "B2 was passed over",
+        "square brackets",
+        "D1: the standard has no",
+    ] {
+        assert_has(&notes, part);
+    }
 }

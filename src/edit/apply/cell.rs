@@ -14,7 +14,7 @@ use crate::query::table::columns::{Cell, Kind};
 use crate::query::table::elements;
 use crate::query::table::schedule::{Datum, Heading, is_called, shared_cell};
 use crate::query::units::Written;
-use crate::sheet::{SheetCell, dates};
+use crate::sheet::{SheetCell, dates, garbled};
 use crate::text::Quoted;
 
 /// One cell, and the object of its row.
@@ -109,6 +109,16 @@ impl<'m> Look<'_, '_, 'm> {
             ));
         }
         let old = shown(&old).map(|it| with_unit(it, own_unit));
+        let has_old_letter = |text: &String| {
+            let mut letters = text.chars().filter(|it| !it.is_ascii());
+            letters.any(|letter| old.as_ref().is_some_and(|it| it.contains(letter)))
+        };
+        if let Some(meant) = garbled::originals(&text_of(self.cell)).find(has_old_letter) {
+            return Err(format!(
+                "its letters were garbled when CSV was opened; write {}",
+                Quoted(&meant)
+            ));
+        }
         self.edit(&data, properties, old).map(Some)
     }
 
@@ -165,6 +175,11 @@ impl<'m> Look<'_, '_, 'm> {
             (Target::Attribute(name), None) => {
                 return Err(format!("an {} has no {name}", self.object.entity()));
             }
+            (Target::Attribute("PredefinedType"), _)
+                if let Some(reason) = self.kind_of_its_type() =>
+            {
+                return Err(reason);
+            }
             (Target::Attribute(_), Some(datum)) => Slot::of_attribute(datum)?,
             (_, Some(datum)) if self.cell.is_blank() => return self.removal(datum, old),
             (Target::Property(expected, _), Some(datum)) => {
@@ -183,6 +198,19 @@ impl<'m> Look<'_, '_, 'm> {
             Some(datum) if self.cell.is_blank() => self.removal(datum, old),
             _ => self.setting(slot, old),
         }
+    }
+
+    /// An object's own PredefinedType counts only if its type leaves that open.
+    fn kind_of_its_type(&self) -> Option<String> {
+        let kind = self
+            .object
+            .type_object()
+            .filter(|_| !self.cell.is_blank())?;
+        let stated = kind.predefined_type().filter(|it| *it != "NOTDEFINED")?;
+        Some(format!(
+            "{kind} says {}, and that is what counts; set it in the type's row",
+            Quoted(stated)
+        ))
     }
 
     fn removal(&self, datum: &Datum<'m>, old: Option<String>) -> Result<Wish, String> {
@@ -216,7 +244,11 @@ impl<'m> Look<'_, '_, 'm> {
                     &reader.sheet.pages[self.place.0],
                     self.object.model.release(),
                 );
-                let choose = || type_for_column(page, self.place.2, unit, reader, release);
+                let choose = || {
+                    let money = units.of_measure("IfcMonetaryMeasure", &units.default_scope());
+                    let currency = money.ok().and_then(|it| it.symbol());
+                    type_for_column(page, self.place.2, unit, reader, release, currency)
+                };
                 let chosen = self.planner.new_types[self.place.0][self.number]
                     .get_or_init(choose)
                     .clone()?;

@@ -8,9 +8,10 @@ use crate::query::table::schedule::{Expected, Heading, Precedents};
 use crate::query::table::text::unguarded;
 use crate::query::units::Written;
 use crate::schema::Entity;
-use crate::sheet::{Page, loosely};
+use crate::sheet::{Page, SheetCell, garbled, loosely};
 use crate::text::{Quoted, suggestion};
 use foldhash::HashMap;
+use std::borrow::Cow;
 
 pub(super) struct Column<'p, 'm> {
     pub at: u32,
@@ -28,6 +29,20 @@ pub(super) enum Target<'p, 'm> {
     Attribute(&'static str),
     /// With the property that the name may be a slip for, if no object and no standard set has it.
     Property(Expected<'p, 'm>, Option<String>),
+}
+
+impl Column<'_, '_> {
+    fn note(&self, page: &Page) -> Option<String> {
+        let Target::Property(expected, None) = &self.target else {
+            return None;
+        };
+        let is_unknown = expected.template.is_none() && expected.precedent.is_none();
+        let is_filled = || page.rows.iter().any(|it| !it.cell(self.at).is_blank());
+        (is_unknown && is_reserved(&self.name) && is_filled()).then(|| {
+            let (address, name) = (page.address(&page.header, self.at), Quoted(&self.name));
+            format!("{address}: the standard has no {name}; validate --concepts will ask for a set of your own")
+        })
+    }
 }
 
 pub(super) struct Columns<'p, 'm> {
@@ -61,21 +76,26 @@ impl<'p, 'm> Columns<'p, 'm> {
             .filter(|it| it.0 != page.key && !it.1.is_blank())
         {
             let text = text_of(cell);
-            let text = unguarded(&text);
+            let text = ungarbled(unguarded(&text), precedents);
+            let text = &*text;
             // These two tell of the file that was exported, which may since have been saved anew.
             if ["file", "id"].contains(&text.trim()) {
                 continue;
             }
             match column(*at, text, &attributes, precedents) {
                 Some(column) => columns.add(column),
-                None => notes.push(format!(
-                    "{} was passed over: {} is no attribute of these objects, and no Set.Property{}",
-                    page.address(&page.header, *at),
-                    Quoted(text),
-                    suggestion(Heading::new(text.trim()).name(), attributes.values().copied())
-                )),
+                None => {
+                    let (address, hint) =
+                        (page.address(&page.header, *at), hint(text, &attributes));
+                    notes.push(format!(
+                        "{address} was passed over: {} is no attribute of these objects{hint}",
+                        Quoted(text)
+                    ));
+                }
             }
         }
+        notes.extend(columns.all.iter().filter_map(|it| it.note(page)));
+        notes.extend(unheaded(page));
         columns
     }
 
@@ -103,6 +123,61 @@ impl<'p, 'm> Columns<'p, 'm> {
     }
 }
 
+/// Otherwise a garbled heading would make a new property of every value under it.
+fn ungarbled<'t>(text: &'t str, precedents: &Precedents<'_>) -> Cow<'t, str> {
+    let is_suspect = text.contains('?') || garbled::originals(text).next().is_some();
+    if !is_suspect || precedents.headings().any(|it| it == text) {
+        return text.into();
+    }
+    let known = Vec::from_iter(
+        precedents
+            .headings()
+            .filter(|it| garbled::is_garbled(text, it)),
+    );
+    match &known[..] {
+        [only] => only.clone().into(),
+        [] => garbled::originals(text)
+            .next()
+            .filter(|_| text.contains(['Ã', 'Â', 'Ð']))
+            .map_or(text.into(), Cow::from),
+        // Letters that became question marks have left several alike. Without a dot it is no property.
+        _ => text.replace('.', " ").into(),
+    }
+}
+
+fn hint(text: &str, attributes: &HashMap<String, &'static str>) -> String {
+    let before_brackets = text
+        .split_once('(')
+        .and_then(|(name, _)| attributes.get(&loosely(name)));
+    match (
+        before_brackets,
+        suggestion(
+            Heading::new(text.trim()).name(),
+            attributes.values().copied(),
+        ),
+    ) {
+        (Some(name), _) => format!("; a unit goes in square brackets, as in {name} [mm]"),
+        (_, nearest) if nearest.is_empty() => {
+            "; a property is headed as in Pset_DoorCommon.FireRating".into()
+        }
+        (_, nearest) => nearest,
+    }
+}
+
+/// A note on the first cell that has a value but no heading.
+fn unheaded(page: &Page) -> Option<String> {
+    page.rows.iter().find_map(|row| {
+        let is_within = |at: u32| page.header.width.is_none_or(|it| at < it);
+        let is_unheaded = |(at, cell): &&(u32, SheetCell)| {
+            is_within(*at) && !cell.is_blank() && page.header.cell(*at).is_blank()
+        };
+        let address = page.address(row, row.cells.iter().find(is_unheaded)?.0);
+        Some(format!(
+            "{address} was passed over, as is every cell whose column has no heading"
+        ))
+    })
+}
+
 fn column<'p, 'm>(
     at: u32,
     text: &str,
@@ -124,8 +199,14 @@ fn column<'p, 'm>(
     let heading = Heading::new(text.trim());
     // A header that was put in capitals has `[MM]`, which is no unit as it stands.
     let is_known = |unit: &str| Written::parse(unit).is_some();
-    let lower = heading.unit().filter(|it| !is_known(it)).map(str::to_lowercase);
-    let unit = lower.as_deref().filter(|it| is_known(it)).or(heading.unit());
+    let lower = heading
+        .unit()
+        .filter(|it| !is_known(it))
+        .map(str::to_lowercase);
+    let unit = lower
+        .as_deref()
+        .filter(|it| is_known(it))
+        .or(heading.unit());
     let before_unit = text.rsplit_once(" [").filter(|_| unit.is_some());
     if let Some((name, _)) = before_unit
         && let Some(expected) = known(name)
@@ -159,7 +240,7 @@ fn property<'p, 'm>(
         return Some((name.into(), Target::Property(expected, None)));
     }
     let (set, member) = (&name[..expected.dot], &name[expected.dot + 1..]);
-    let is_tight = |part: &str| !part.is_empty() && part.trim() == part;
+    let is_tight = |part: &str| !part.is_empty() && part != "*" && part.trim() == part;
     match precedents.nearest(set, member) {
         Some(meant) if meant.to_lowercase() == name.to_lowercase() => {
             let target = Target::Property(precedents.expected(&meant), None);

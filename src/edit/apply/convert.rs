@@ -74,7 +74,10 @@ pub(super) fn truth(text: &str) -> Option<bool> {
 pub(super) fn text_of(cell: &SheetCell) -> Cow<'_, str> {
     match cell {
         SheetCell::Empty => "".into(),
-        SheetCell::Text(text) | SheetCell::Date(text) | SheetCell::Unreadable(text) => text.into(),
+        SheetCell::Formatted(_, text)
+        | SheetCell::Text(text)
+        | SheetCell::Date(text)
+        | SheetCell::Unreadable(text) => text.into(),
         SheetCell::Number(number) => real_to_string(tidied(*number)).into(),
         SheetCell::Boolean(true) => "TRUE".into(),
         SheetCell::Boolean(false) => "FALSE".into(),
@@ -204,6 +207,9 @@ impl Converter<'_> {
                     Quoted(unit)
                 ))
             }
+            (SheetCell::Number(number), TypeKind::Text) if number.abs() >= 1e15 => {
+                Err("a spreadsheet keeps only 15 digits of a number; type it again as text".into())
+            }
             (_, TypeKind::Logical) if text.eq_ignore_ascii_case("unknown") => Ok(NewValue::Unknown),
             (_, TypeKind::Boolean | TypeKind::Logical) => truth(text)
                 .map(Into::into)
@@ -243,6 +249,10 @@ impl Converter<'_> {
         };
         let (reading, unit) = match cell {
             SheetCell::Number(number) if number.is_finite() => (Reading::Certain(*number), ""),
+            SheetCell::Formatted(number, text) => match text.ends_with('%') {
+                true => (Reading::Certain(tidied(number * 100.0)), "%"),
+                false => (Reading::Certain(*number), ""),
+            },
             SheetCell::Text(text) => numbers::read(unguarded(text)).ok_or_else(no_number)?,
             _ => return Err(no_number()),
         };
@@ -265,6 +275,10 @@ impl Converter<'_> {
         let Some(unit) = unit.filter(|it| Some(*it) != own.symbol()) else {
             return Ok(number);
         };
+        // A plain real has no unit, but may well be a share.
+        if unit == "%" && self.type_name() == Some("IfcReal") && own.symbol().is_none() {
+            return Ok(tidied(number / 100.0));
+        }
         let written = Written::parse(unit)
             .ok_or_else(|| format!("the unit {} is not known", Quoted(unit)))?;
         let scale = written.towards(own).ok_or_else(|| match own.symbol() {
@@ -327,6 +341,7 @@ pub(super) fn type_for_column(
     unit: Option<&str>,
     reader: &Reader<'_>,
     release: Release,
+    currency: Option<&str>,
 ) -> Result<Type, String> {
     let cells = || {
         page.rows
@@ -336,6 +351,7 @@ pub(super) fn type_for_column(
     };
     let number = |cell: &SheetCell| match cell {
         SheetCell::Number(number) => Some(*number),
+        SheetCell::Formatted(number, text) if text.ends_with('%') => Some(*number),
         // A code such as 007 or 1.10 would lose its zeros.
         SheetCell::Text(text) if reader.sheet.delimiter.is_some() => {
             let number = numbers::read(text)?.0.with_mark(reader.decimal_mark)?;
@@ -349,6 +365,7 @@ pub(super) fn type_for_column(
         Moment::parse(text_of(cell).trim()).is_some_and(|it| it.kind == MomentKind::Date)
     };
     let name = match unit {
+        Some(_) if unit == currency => "IfcMonetaryMeasure",
         Some(unit) => {
             let written = Written::parse(unit);
             let fits = |name: &&str| written.is_some_and(|it| it.measures(si_kind(release, name)));
@@ -358,7 +375,7 @@ pub(super) fn type_for_column(
         }
         None if cells().all(is_truth) => "IfcBoolean",
         None if cells().all(is_date) && release != Release::Ifc2x3 => "IfcDate",
-        None if cells().all(|it| number(it).and_then(whole).is_some()) => "IfcInteger",
+        // Spreadsheets know no integers, and a column of 10 and 20 may later get a 10.5.
         None if cells().all(|it| number(it).is_some()) => "IfcReal",
         None => {
             let is_long =

@@ -127,12 +127,12 @@ pub(super) fn of(model: &Model, sheet: &Sheet) -> Result<Plan> {
 impl Plan {
     fn add_notes(&mut self, sheet: &Sheet) {
         const MOST_NAMED: usize = 5;
-        self.notes.extend(sheet.passed_over.iter().map(|name| {
-            format!(
-                "the sheet {} was passed over, as no column in it is headed global_id",
+        for (name, reason) in &sheet.passed_over {
+            self.notes.push(format!(
+                "the sheet {} was passed over, as {reason}",
                 Quoted(name)
-            )
-        }));
+            ));
+        }
         self.notes.extend(sheet.guessed_encoding.map(|encoding| {
             format!(
                 "the text is not UTF-8, and was read as {}; --sheet-encoding names another",

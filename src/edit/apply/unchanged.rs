@@ -6,8 +6,9 @@ use crate::moment::Moment;
 use crate::query::table::columns::Cell;
 use crate::query::table::text::unguarded;
 use crate::query::units::Scale;
+use crate::sheet::garbled::is_garbled;
 use crate::sheet::{Sheet, SheetCell, dates, numbers};
-use encoding_rs::{Encoding, WINDOWS_1250, WINDOWS_1251, WINDOWS_1252};
+use encoding_rs::Encoding;
 
 /// Spreadsheets keep 15 digits of a number.
 const ROUNDING: f64 = 1e-14;
@@ -40,7 +41,7 @@ impl<'s> Reader<'s> {
         let is_same = match old {
             Cell::Null => cell.is_blank(),
             Cell::Number(old) => {
-                return self.of_number(cell, scale.map_or(*old, |it| it.apply(*old)));
+                return self.of_number(cell, *old, scale);
             }
             Cell::Text(old) if cell.is_blank() => old.trim().is_empty(),
             Cell::Text(old) => return self.of_text(cell, old),
@@ -52,10 +53,12 @@ impl<'s> Reader<'s> {
         }
     }
 
-    fn of_number(&self, cell: &SheetCell, old: f64) -> Likeness {
+    fn of_number(&self, cell: &SheetCell, old: f64, scale: Option<Scale>) -> Likeness {
+        let (old, is_converted) = (scale.map_or(old, |it| it.apply(old)), scale.is_some());
         let is_near = |number: f64| (number - old).abs() <= ROUNDING * old.abs();
         match cell {
             SheetCell::Number(number) if is_near(*number) => Likeness::Same,
+            SheetCell::Formatted(number, _) if !is_converted && is_near(*number) => Likeness::Same,
             SheetCell::Text(text) if let Some((reading, "")) = numbers::read(text) => match reading
                 .with_mark(self.decimal_mark)
             {
@@ -139,6 +142,11 @@ fn is_as_shown(text: &str, number: f64, old: f64) -> bool {
 /// Whether a spreadsheet, opening CSV, makes this cell of the text `old`.
 fn is_respelt(cell: &SheetCell, text: &str, old: &str) -> bool {
     let old = old.trim();
+    // In accounts, a number in brackets is negative.
+    let bracketed = old.strip_prefix('(').and_then(|it| it.strip_suffix(')'));
+    if dates::is_made_of(text, old) || bracketed.is_some() && bracketed == text.strip_prefix('-') {
+        return true;
+    }
     if let Some((was, rest @ ("" | "%"))) = numbers::read(old) {
         let factor = if rest.is_empty() { 1.0 } else { 0.01 };
         let is_old = |number: f64| {
@@ -149,6 +157,7 @@ fn is_respelt(cell: &SheetCell, text: &str, old: &str) -> bool {
         };
         return match cell {
             SheetCell::Number(number) => is_old(*number),
+            SheetCell::Formatted(number, _) if text.ends_with('%') => is_old(*number),
             // It drops zeros, and adds none, so `001` for `1` is an edit.
             _ if text.ends_with("0%") => text
                 .trim_end_matches('%')
@@ -164,20 +173,11 @@ fn is_respelt(cell: &SheetCell, text: &str, old: &str) -> bool {
         let mut readings = dates::readings(text).into_iter();
         return readings.any(|it| Moment::parse(&it).is_some_and(|it| it.is_same_instant(was)));
     }
-    ["TRUE", "FALSE"].contains(&text) && text.eq_ignore_ascii_case(old)
-}
-
-/// Whether it is `old` after UTF-8 was opened as a Windows code page, or after it was saved in a code
-/// page that lacks some of its letters.
-fn is_garbled(text: &str, old: &str) -> bool {
-    if old.is_ascii() {
-        return false;
-    }
-    let is_misread =
-        |page: &'static Encoding| page.decode_without_bom_handling(old.as_bytes()).0 == text;
-    let is_lost = |(new, old): (char, char)| new == old || new == '?' && !old.is_ascii();
-    [WINDOWS_1252, WINDOWS_1250, WINDOWS_1251]
-        .into_iter()
-        .any(is_misread)
-        || text.chars().count() == old.chars().count() && text.chars().zip(old.chars()).all(is_lost)
+    // It writes a truth value in capitals, and in its own language.
+    let is_capitals = text.len() > "YES".len() && !text.contains(char::is_lowercase);
+    is_capitals
+        && old
+            .to_lowercase()
+            .parse::<bool>()
+            .is_ok_and(|it| truth(text) == Some(it))
 }

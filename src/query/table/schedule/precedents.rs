@@ -109,6 +109,20 @@ impl<'s> Precedents<'s> {
         }
     }
 
+    /// Each property's heading with each of its units.
+    #[cfg(feature = "spreadsheets")]
+    pub fn headings(&self) -> impl Iterator<Item = String> {
+        self.sets
+            .values()
+            .flat_map(|it| it.values())
+            .flat_map(|it| {
+                let name = it.datum.name();
+                it.units
+                    .iter()
+                    .map(move |unit| super::Heading::of(&name, unit.as_deref()))
+            })
+    }
+
     /// The property of the model or the standard that an unknown name may be a slip for.
     pub fn nearest(&self, set: &str, name: &str) -> Option<String> {
         let is_near = |a: &str, b: &str| !suggestion(a, std::iter::once(b)).is_empty();
