@@ -183,11 +183,8 @@ impl Store {
                 .misses(model)
                 .into_iter()
                 .map(|(_, sentence)| sentence);
-            Ok((
-                model.select(&selection).into_iter().collect(),
-                misses.collect(),
-                selection.doubts(model),
-            ))
+            let (objects, doubts) = model.select_with_doubts(&selection);
+            Ok((objects.into_iter().collect(), misses.collect(), doubts))
         })
     }
 

@@ -190,10 +190,10 @@ impl<'s> Chooser<'s> {
             let misses = self.misses.get_or_insert_with(|| own.clone());
             misses.retain(|(value, _)| own.iter().any(|(missed, _)| missed == value));
         }
-        for doubt in self.selection.doubts(model) {
+        let (objects, doubts) = model.select_with_doubts(self.selection);
+        for doubt in doubts {
             terminal::warning(format_args!("{}: {doubt}", terminal::shown(path)));
         }
-        let objects = model.select(self.selection);
         self.has_found_any |= !objects.is_empty();
         table
             .add_only(&path.to_string_lossy(), model, objects)

@@ -44,14 +44,14 @@ impl Extract {
             return Ok(Status::Failed);
         }
         let model = self.input.open_and_warn(&self.source)?;
-        let objects = model.select(&selection);
+        let (objects, doubts) = model.select_with_doubts(&selection);
         let mut faults = Vec::from_iter(
             selection
                 .misses(&model)
                 .into_iter()
                 .map(|(_, sentence)| sentence),
         );
-        for doubt in selection.doubts(&model) {
+        for doubt in doubts {
             terminal::warning(format_args!("{}: {doubt}", terminal::shown(&self.source)));
         }
         if objects.is_empty() && faults.is_empty() {

@@ -28,6 +28,11 @@ impl<'m> Instance<'m> {
 
     /// With a name, other sets are not opened. Only sets of one name bear on each other.
     pub(crate) fn properties_in(self, only: Option<&str>) -> Vec<Property<'m>> {
+        self.properties_where(&|set| only.is_none_or(|name| set == name))
+    }
+
+    /// As [`properties_in`](Self::properties_in), for the sets whose names pass a test.
+    pub(crate) fn properties_where(self, only: &dyn Fn(&str) -> bool) -> Vec<Property<'m>> {
         // A part of an occurrence mirrors the same part of its type, and has that one's properties.
         let mirrored = self.relating(&Relations::of(self).mirroring).next();
         // Each is laid over those before it.
@@ -111,10 +116,10 @@ impl<'m> Instance<'m> {
             .chain(of_profiles)
     }
 
-    fn own_properties(self, only: Option<&str>) -> Vec<Property<'m>> {
+    fn own_properties(self, only: &dyn Fn(&str) -> bool) -> Vec<Property<'m>> {
         let (mut sets, overrides) = self.sets_and_overrides();
         sets.extend(self.profile_sets());
-        sets.retain(|set| only.is_none_or(|name| set.set_name() == name));
+        sets.retain(|set| only(set.set_name()));
         let mut properties = Vec::new();
         for set in &sets {
             members::add(

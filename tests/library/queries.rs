@@ -157,10 +157,9 @@ fn a_value_that_cannot_be_compared_is_told_of() {
     let length = NewValue::typed("IfcLengthMeasure", 950.0);
     model.set_property(door, "A", "Width", length).unwrap();
     let doubts = |query: &str| {
-        query
-            .parse::<Selection>()
-            .unwrap()
-            .doubts(&model)
+        model
+            .select_with_doubts(&query.parse().unwrap())
+            .1
             .join("\n")
     };
     assert_eq!(taken(&model, "A.Width>900mm"), "Front door");

@@ -21,9 +21,8 @@ fn narrowed(selection: Selection, line: &str) -> Result<Selection> {
 libfuzzer_sys::fuzz_target!(|text: &str| {
     if let Ok(selection) = text.lines().try_fold(Selection::new(), narrowed) {
         drop(std::hint::black_box((
-            MODEL.select(&selection),
+            MODEL.select_with_doubts(&selection),
             selection.misses(&MODEL),
-            selection.doubts(&MODEL),
         )));
     }
 });

@@ -25,6 +25,13 @@ impl<'q, 'm> Asker<'q, 'm> {
         }
     }
 
+    /// Takes over the doubts of one that has asked later objects.
+    pub fn absorb(&mut self, later: Self) {
+        for (filter, first, count) in later.doubts {
+            self.note_doubts(filter, count, || first);
+        }
+    }
+
     pub fn into_doubts(self) -> Vec<String> {
         let sentence = |(filter, first, count): (&Filter, String, usize)| {
             let (text, values) = (Quoted(&filter.text), counted(count, "value"));
@@ -99,17 +106,17 @@ impl<'q, 'm> Asker<'q, 'm> {
         let is_broad =
             matches!(&filter.subject, Subject::Property { name, .. } if name.exact().is_none());
         if let Some((value, reason)) = doubt.filter(|_| !holds && !is_broad) {
-            self.note_doubt(filter, || {
+            self.note_doubts(filter, 1, || {
                 format!("{} of {object}, {reason}", value.untyped())
             });
         }
         holds != filter.is_negated
     }
 
-    fn note_doubt(&mut self, filter: &'q Filter, first: impl FnOnce() -> String) {
+    fn note_doubts(&mut self, filter: &'q Filter, more: usize, first: impl FnOnce() -> String) {
         match self.doubts.iter_mut().find(|it| it.0.text == filter.text) {
-            Some((.., count)) => *count += 1,
-            None => self.doubts.push((filter, first(), 1)),
+            Some((.., count)) => *count += more,
+            None => self.doubts.push((filter, first(), more)),
         }
     }
 
@@ -137,8 +144,8 @@ pub(super) fn attribute<'m>(object: Instance<'m>, name: &str) -> Value<'m> {
 
 pub(super) fn properties<'m>(object: Instance<'m>, set: &Name, name: &Name) -> Vec<Property<'m>> {
     // A predefined set is also known by its entity, whatever it is called.
-    let only = set.exact().filter(|name| !name.starts_with("Ifc"));
-    let mut properties = object.properties_in(only);
+    let may_be_entity = set.exact().is_some_and(|name| name.starts_with("Ifc"));
+    let mut properties = object.properties_where(&|it| may_be_entity || set.matches(it));
     properties.retain(|it| {
         let is_of_entity = || set.exact().is_some_and(|set| it.is_in_set(set));
         name.matches(it.name()) && (set.matches(it.set_name()) || is_of_entity())

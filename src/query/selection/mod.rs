@@ -14,17 +14,20 @@ mod sense;
 
 use super::properties::{Property, PropertyValue};
 use crate::error::{Error, ErrorKind, Result};
-use crate::interrupt;
 use crate::model::number::parse_real;
 use crate::model::{Instance, Model, Value};
 use crate::schema::{Entity, Release};
 use crate::text::{Quoted, suggestion};
+use crate::{interrupt, parallel};
 use evaluate::Asker;
 use foldhash::HashSet;
 use query::Query;
+use std::convert::Infallible;
 
 /// The share by which a number may differ from the one asked for: a file's 900 may be 899.9999999999.
 const ROUNDING: f64 = 1e-9;
+
+const OBJECTS_PER_BATCH: usize = 256;
 
 /// What a query can ask and a condition cannot.
 const COMPARISONS: [&str; 4] = [">=", "<=", "!=", "*="];
@@ -164,16 +167,6 @@ impl Selection {
         misses
     }
 
-    /// For each comparison in a query that could not be made with some of the model's values, a
-    /// sentence that says so: `Width>900mm` where a width is text, or has no unit. Such a value is
-    /// neither equal, greater nor less.
-    pub fn doubts(&self, model: &Model) -> Vec<String> {
-        if self.queries.is_empty() {
-            return Vec::new();
-        }
-        self.run(model).1.into_doubts()
-    }
-
     fn run<'m>(&self, model: &'m Model) -> (Vec<Instance<'m>>, Asker<'_, 'm>) {
         let by_global_id = HashSet::from_iter(self.ids.iter().map(String::as_str));
         let others = self.ids.iter().filter_map(|id| find(model, id));
@@ -185,15 +178,34 @@ impl Selection {
                     .global_id()
                     .is_some_and(|id| by_global_id.contains(id))
         };
-        let mut asker = Asker::new(model);
-        let objects = model
-            .population_of("IfcObjectDefinition")
-            .filter(|object| self.ids.is_empty() || is_named(object))
-            .filter(|object| self.holds_for(*object))
-            .filter(|object| {
-                self.queries.is_empty() || self.queries.iter().any(|it| asker.takes(it, *object))
-            });
-        (objects.collect(), asker)
+        let candidates = model.population_of("IfcObjectDefinition");
+        let candidates =
+            Vec::from_iter(candidates.filter(|it| self.ids.is_empty() || is_named(it)));
+        let ask = |(): &mut (), batch: &[Instance<'m>]| {
+            let mut asker = Asker::new(model);
+            let mut is_taken = |object| {
+                self.queries.is_empty() || self.queries.iter().any(|it| asker.takes(it, object))
+            };
+            let taken = Vec::from_iter(
+                batch
+                    .iter()
+                    .copied()
+                    .filter(|it| self.holds_for(*it) && is_taken(*it)),
+            );
+            (taken, asker)
+        };
+        let (mut objects, mut all) = (Vec::new(), Asker::new(model));
+        let Ok(()) = parallel::in_order(
+            candidates.chunks(OBJECTS_PER_BATCH),
+            || (),
+            ask,
+            |(taken, asker)| {
+                objects.extend(taken);
+                all.absorb(asker);
+                Ok::<_, Infallible>(())
+            },
+        );
+        (objects, all)
     }
 
     fn holds_for(&self, object: Instance<'_>) -> bool {
@@ -229,6 +241,14 @@ impl Model {
     /// The objects that a selection takes, in the order of the file.
     pub fn select(&self, selection: &Selection) -> Vec<Instance<'_>> {
         selection.run(self).0
+    }
+
+    /// As [`select`](Self::select), with a sentence for each comparison in a query that could not be made
+    /// with some value: `Width>900mm` where a width is text, or has no unit. Such a value is neither
+    /// equal, greater nor less.
+    pub fn select_with_doubts(&self, selection: &Selection) -> (Vec<Instance<'_>>, Vec<String>) {
+        let (objects, asker) = selection.run(self);
+        (objects, asker.into_doubts())
     }
 }
 
