@@ -91,6 +91,20 @@ impl Model {
         Ok(())
     }
 
+    /// A property that the object lacks altogether, to go into this set of its own.
+    #[cfg(feature = "spreadsheets")]
+    pub(super) fn new_member_for(
+        &mut self,
+        set: u32,
+        address: Address<'_>,
+        value: &Given,
+    ) -> Result<u32> {
+        self.refuse_slip_of_case(address)?;
+        let is_quantity = self.at(set).is_a("IfcElementQuantity");
+        let content = self.content_for(address, None, is_quantity, value)?;
+        self.make_like(None, address.name, content)
+    }
+
     /// The type's set that gives the object this property, and then each step down to it.
     fn inherited(&self, address: Address<'_>) -> Result<Option<Vec<u32>>> {
         let Some(property) = self.at(address.object).property(address.set, address.name) else {

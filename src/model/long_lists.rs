@@ -89,18 +89,26 @@ impl Model {
     }
 
     fn add_by_encoding(&mut self, index: u32, position: usize, member: u32) {
-        let mut items = self.items(index, position);
+        if !self
+            .items(index, position)
+            .any(|item| item.as_reference() == Some(member))
+        {
+            self.add_new_members(index, position, &[member]);
+        }
+    }
+
+    /// Adds instances that are not in the list yet, and encodes it once for them all.
+    pub(crate) fn add_new_members(&mut self, index: u32, position: usize, members: &[u32]) {
+        let items = self.items(index, position);
         let mut value = Encoder::default();
         let list = value.open_list();
         items.values().for_each(|item| value.copy(item));
-        value.reference(member);
-        value.close_list(list, items.len() as u32 + 1);
+        members.iter().for_each(|member| value.reference(*member));
+        value.close_list(list, (items.len() + members.len()) as u32);
         if let Some(annotation) = self.store.value(index, position).annotation() {
             value.annotate(0, annotation);
         }
-        if !items.any(|item| item.as_reference() == Some(member)) {
-            self.set_field(index, position, value.value_at(0));
-        }
+        self.set_field(index, position, value.value_at(0));
     }
 
     /// The list, with room for one more. `None` if it is short, or is not all distinct references.

@@ -643,3 +643,43 @@ fn what_is_passed_over_or_not_standard_gets_a_note() {
         assert_has(&notes, part);
     }
 }
+
+#[test]
+fn several_new_members_of_a_shared_set_reach_one_object() {
+    let headings = [
+        "AcousticRating",
+        "Combustible",
+        "FireRating",
+        "Status",
+        "SurfaceSpreadOfFlame",
+    ];
+    let headings = headings.map(|it| format!("Pset_WallCommon.{it}")).join(",");
+    for (cells, refused) in [
+        ("a,yes,60,new,b", 0),
+        ("a,yes,60,old,b", 1),
+        (",,,old,b", 1),
+    ] {
+        let mut model = cabin();
+        let applied = lossy(
+            &mut model,
+            &csv(&format!("global_id,{headings}\nWEST,{cells}")),
+        );
+        assert_eq!(applied.refusals.len(), refused);
+        let gained = |number| {
+            let [now, before] = [&model, &cabin()].map(|it| properties(it, id(it, number)).len());
+            now - before
+        };
+        assert_eq!(
+            (gained(40), gained(50)),
+            (
+                cells.split(',').filter(|it| !it.is_empty()).count() - refused,
+                0
+            )
+        );
+        assert_eq!(
+            stored(&model, WEST, "Pset_WallCommon.SurfaceSpreadOfFlame"),
+            "IfcLabel \"b\""
+        );
+        assert_sound(&model);
+    }
+}

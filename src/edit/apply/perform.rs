@@ -46,19 +46,61 @@ impl Model {
     fn edit_object(&mut self, edits: &[Edit], failures: &mut Vec<(Place, String)>) {
         let mut watch = Watch::default();
         let mut watched = Vec::new();
-        for edit in edits {
+        for run in edits.chunk_by(|a, b| new_in(a).is_some() && new_in(a) == new_in(b)) {
+            let (edit, others) = (&run[0], &run[1..]);
             let is_attribute = matches!(edit.destination, Destination::Attribute(_));
             if is_attribute {
                 watch.note(self, edit.object);
             }
             match self.edit_value(edit) {
                 Ok(()) => watched.extend(is_attribute.then_some(edit.place)),
-                Err(error) => failures.push((edit.place, error.message().into())),
+                Err(error) => {
+                    failures.push((edit.place, error.message().into()));
+                    // There may be no set for the others to join.
+                    self.edit_each(others, failures);
+                    continue;
+                }
             }
+            self.add_to_set(others, failures);
         }
         if let Err(error) = watch.check(self) {
             failures.extend(watched.into_iter().map(|it| (it, error.message().into())));
         }
+    }
+
+    fn edit_each(&mut self, edits: &[Edit], failures: &mut Vec<(Place, String)>) {
+        for edit in edits {
+            if let Err(error) = self.edit_value(edit) {
+                failures.push((edit.place, error.message().into()));
+            }
+        }
+    }
+
+    /// For new members of a set that has just been given one. Added singly, each would cost a search
+    /// of the set and a copy of its list.
+    fn add_to_set(&mut self, edits: &[Edit], failures: &mut Vec<(Place, String)>) {
+        let Some((first, set_name)) = edits.first().and_then(|it| Some((it, new_in(it)?))) else {
+            return;
+        };
+        let mut sets = self.at(first.object).property_sets().into_iter();
+        let set = sets.find(|it| it.set_name() == set_name && it.members_position().is_some());
+        let Some(set) = set.map(|it| it.index) else {
+            return self.edit_each(edits, failures);
+        };
+        let mut members = Vec::new();
+        for edit in edits {
+            if let (Destination::Property { name, .. }, Some(given)) =
+                (&edit.destination, &edit.given)
+            {
+                let address = self.address(self.at(edit.object).id(), set_name, name);
+                match address.and_then(|it| self.new_member_for(set, it, given)) {
+                    Ok(member) => members.push(member),
+                    Err(error) => failures.push((edit.place, error.message().into())),
+                }
+            }
+        }
+        let position = self.at(set).members_position().unwrap_or_default();
+        self.add_new_members(set, position, &members);
     }
 
     fn edit_value(&mut self, edit: &Edit) -> Result<()> {
@@ -68,7 +110,12 @@ impl Model {
                 self.set_attribute(object, name, value.clone())
             }
             (Destination::Attribute(name), _) => self.set_attribute(object, name, NewValue::Unset),
-            (Destination::Property { set, name, like }, given) => {
+            (
+                Destination::Property {
+                    set, name, like, ..
+                },
+                given,
+            ) => {
                 let address = Address {
                     like: *like,
                     ..self.address(object, set, name)?
@@ -79,5 +126,18 @@ impl Model {
                 }
             }
         }
+    }
+}
+
+/// The name of its set, if the edit adds a property that is not made like another object's.
+fn new_in(edit: &Edit) -> Option<&str> {
+    match &edit.destination {
+        Destination::Property {
+            set,
+            like: None,
+            is_new: true,
+            ..
+        } => Some(set),
+        _ => None,
     }
 }

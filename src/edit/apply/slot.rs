@@ -5,6 +5,7 @@ use super::columns::Column;
 use crate::model::Instance;
 use crate::query::table::schedule::{Datum, Expected, Origin};
 use crate::query::units::{Unit, Units};
+use crate::schema::tables::Shape;
 use crate::schema::{Attribute, Entity, Type};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -33,6 +34,8 @@ pub(super) enum Destination {
         name: String,
         /// As in [`Address`](super::super::properties::Address).
         like: Option<u32>,
+        /// Whether the object has it neither itself nor from its type.
+        is_new: bool,
     },
 }
 
@@ -44,6 +47,7 @@ impl Destination {
                 set: property.set_name().into(),
                 name: property.name().into(),
                 like: None,
+                is_new: false,
             },
         }
     }
@@ -142,6 +146,7 @@ impl Slot {
             set: set.into(),
             name: name.into(),
             like: precedent.map(|it| it.0.property_set().index),
+            is_new: true,
         };
         let slot = Self::new(
             entity.map_or(Ok(Form::Single), form_of)?,
@@ -178,6 +183,7 @@ impl Slot {
             set: set.into(),
             name: name.into(),
             like: None,
+            is_new: false,
         };
         Ok(Self::new(
             Form::Attribute,
@@ -194,7 +200,11 @@ impl Slot {
                 .ok()
                 .cloned()
         };
-        let unit = self.value_type.and_then(Type::name).and_then(of_type);
+        // Finding the project takes a search, which a text can do without.
+        let number = self
+            .value_type
+            .filter(|it| !matches!(it.ty.shape, Shape::Text(_)));
+        let unit = number.and_then(Type::name).and_then(of_type);
         Self {
             unit: unit.unwrap_or_default(),
             ..self
