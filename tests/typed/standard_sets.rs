@@ -79,7 +79,12 @@ fn plain(release: Release, value_type: &Json, step: u8) -> Json {
     match declared.kind() {
         TypeKind::Integer => (step + 1).into(),
         TypeKind::Boolean | TypeKind::Logical => (step == 0).into(),
-        TypeKind::Text => format!("text {step}").into(),
+        TypeKind::Text => match declared.name() {
+            Some("IfcDate") => format!("2026-01-1{step}").into(),
+            Some("IfcTime") => format!("08:00:0{step}").into(),
+            Some("IfcDateTime") => format!("2026-01-02T08:00:0{step}").into(),
+            _ => format!("text {step}").into(),
+        },
         TypeKind::Aggregate(_) => vec![number; 2].into(),
         _ => number.into(),
     }
