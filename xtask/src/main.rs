@@ -1,5 +1,6 @@
 //! Project chores. The generator lives here and never links the library, so it can always rebuild it.
 
+mod build;
 mod declared;
 mod editions;
 mod emit;

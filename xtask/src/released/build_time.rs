@@ -1,7 +1,8 @@
 //! `cargo xtask build-time`: how long the README's program takes to build from cold, beside the
 //! last release, and with each feature that adds to a typed module.
 
-use super::{RELEASED, output_of, tree};
+use super::{RELEASED, tree};
+use crate::build::output_of;
 use anyhow::{Context, Result};
 use std::fs;
 use std::path::{Path, PathBuf};

@@ -4,16 +4,15 @@
 //! run, and all must pass. Where one expects a result that has since been corrected, a patch in
 //! `xtask/corrections` changes that one expectation.
 //!
-//! `tree.rs` takes a commit's files from git, and `build.rs` compiles them. `build_time.rs` is a
-//! job of its own, which times a build beside that of the last release.
+//! `tree.rs` takes a commit's files from git. `build_time.rs` is a job of its own, which times a
+//! build beside that of the last release.
 
-mod build;
 pub mod build_time;
 mod tree;
 
+use crate::build::{Build, output_of};
 use anyhow::{Context, Result, ensure};
-use build::Build;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 struct Released {
@@ -97,7 +96,8 @@ pub fn run(root: &Path, features: Option<&str>) -> Result<()> {
         tree::check_out(root, commit, &tree)?;
         let spare = |program: &&Program| tree::spare_tests(root, &tree, Path::new(program.source));
         let spared = programs.iter().map(spare).collect::<Result<Vec<_>>>()?;
-        let executables = build.compile_all(&programs, &tree)?;
+        let executables = compile_all(&build, &programs, &tree)
+            .with_context(|| format!("a program of {commit} is broken"))?;
         // They run one at a time, as they may write the same files.
         for ((program, executable), spared) in programs.iter().zip(executables).zip(spared) {
             let name = format!("{commit} {}", program.name);
@@ -121,15 +121,26 @@ pub fn run(root: &Path, features: Option<&str>) -> Result<()> {
     Ok(())
 }
 
-/// The standard output of a command that must succeed. Its standard error goes to ours.
-fn output_of(command: &mut Command) -> Result<String> {
-    let program = command.get_program().display().to_string();
-    let output = command
-        .stderr(Stdio::inherit())
-        .output()
-        .with_context(|| format!("cannot run {program}"))?;
-    ensure!(output.status.success(), "{program} failed");
-    Ok(String::from_utf8_lossy(&output.stdout).into_owned())
+/// Returns the path of each executable. One `rustc` keeps only one core busy, so all run at once.
+fn compile_all(build: &Build, programs: &[&Program], tree: &Path) -> Result<Vec<PathBuf>> {
+    let compile = |program: &Program| {
+        let executable = tree.join("target").join(program.name);
+        build.compile(
+            tree,
+            Path::new(program.source),
+            &executable,
+            program.is_test,
+        )?;
+        Ok(executable)
+    };
+    std::thread::scope(|scope| {
+        let start = |program| scope.spawn(move || compile(program));
+        let running = Vec::from_iter(programs.iter().copied().map(start));
+        let results = running.into_iter().map(|thread| thread.join());
+        results
+            .map(|it| it.expect("compiling does not panic"))
+            .collect()
+    })
 }
 
 /// Runs a test harness, all of whose tests must pass.

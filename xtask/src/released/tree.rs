@@ -1,6 +1,6 @@
 //! The files of a released commit, with its corrections applied.
 
-use super::output_of;
+use crate::build::output_of;
 use anyhow::{Context, Result};
 use std::collections::HashSet;
 use std::fs;

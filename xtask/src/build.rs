@@ -1,16 +1,15 @@
-//! Compiles a released program against today's library.
+//! Compiles a program that belongs to no package, such as a released test, against today's library.
 //!
 //! Cargo is asked only where the library and its dependencies are, and `rustc` is called directly.
 //! A package of their own would resolve features anew and build the Serde types a second time.
 
-use super::{Program, output_of};
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, bail, ensure};
 use serde_json::Value;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
-use std::process::Command;
+use std::process::{Command, Stdio};
 
-/// The crates that the released programs name.
+/// The crates that such programs name.
 const CRATES: [&str; 16] = [
     "bytes",
     "csv",
@@ -109,29 +108,36 @@ impl Build {
         tool
     }
 
-    /// Returns the path of each executable. One `rustc` keeps only one core busy, so all run at once.
-    pub(super) fn compile_all(&self, programs: &[&Program], tree: &Path) -> Result<Vec<PathBuf>> {
-        std::thread::scope(|scope| {
-            let start = |program| scope.spawn(move || self.compile(program, tree));
-            let running = Vec::from_iter(programs.iter().copied().map(start));
-            let results = running.into_iter().map(|thread| thread.join());
-            results
-                .map(|it| it.expect("compiling does not panic"))
-                .collect()
-        })
-    }
-
-    fn compile(&self, program: &Program, tree: &Path) -> Result<PathBuf> {
-        let executable = tree.join("target").join(program.name);
+    /// Compiles the crate at `source`, which is relative to `tree`.
+    pub fn compile(
+        &self,
+        tree: &Path,
+        source: &Path,
+        executable: &Path,
+        is_test: bool,
+    ) -> Result<()> {
         let mut rustc = self.tool("rustc", tree);
         rustc
-            .args([program.source, "--crate-name", program.name, "-o"])
-            .arg(&executable)
-            .args(program.is_test.then_some("--test"));
-        output_of(&mut rustc)
-            .with_context(|| format!("the released {} does not compile", program.source))?;
-        Ok(executable)
+            .arg(source)
+            .arg("--crate-name")
+            .arg(executable.file_stem().context("the program has no name")?)
+            .arg("-o")
+            .arg(executable)
+            .args(is_test.then_some("--test"));
+        output_of(&mut rustc).with_context(|| format!("{} does not compile", source.display()))?;
+        Ok(())
     }
+}
+
+/// The standard output of a command that must succeed. Its standard error goes to ours.
+pub fn output_of(command: &mut Command) -> Result<String> {
+    let program = command.get_program().display().to_string();
+    let output = command
+        .stderr(Stdio::inherit())
+        .output()
+        .with_context(|| format!("cannot run {program}"))?;
+    ensure!(output.status.success(), "{program} failed");
+    Ok(String::from_utf8_lossy(&output.stdout).into_owned())
 }
 
 fn strings(array: &Value) -> impl Iterator<Item = &str> {
