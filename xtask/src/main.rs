@@ -8,6 +8,7 @@ mod errata;
 mod express;
 mod generate;
 mod history;
+mod listings;
 mod migration;
 mod release;
 mod released;
@@ -23,7 +24,7 @@ use std::process::Command;
 
 const USAGE: &str =
     "usage: cargo xtask generate [--check] | conformance [CHECK...] | bench [SECTION...]
-       cargo xtask released [FEATURES] | build-time [ROUNDS]
+       cargo xtask listings | released [FEATURES] | build-time [ROUNDS]
 Those on the first line read the standard and the corpus from $IFCXML_SHARED, by default ../shared.";
 
 fn main() -> Result<()> {
@@ -33,6 +34,7 @@ fn main() -> Result<()> {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
     let words: Vec<&str> = arguments.iter().map(String::as_str).collect();
     match words[..] {
+        ["listings"] => return listings::run(root),
         ["released"] => return released::run(root, None),
         ["released", features] => return released::run(root, Some(features)),
         ["build-time"] => return released::build_time::run(root, 1),
