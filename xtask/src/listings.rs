@@ -8,7 +8,7 @@ use std::fs;
 use std::path::Path;
 use std::process::Command;
 
-/// A `rust` block, and the `text` block that comes next.
+/// A `rust` block, and the `text` block right below it.
 #[derive(Debug, PartialEq)]
 struct Listing<'p> {
     program: &'p str,
@@ -57,14 +57,17 @@ pub fn run(root: &Path) -> Result<()> {
 }
 
 fn listings(page: &str) -> Vec<Listing<'_>> {
-    let blocks = Vec::from_iter(page.split("```").skip(1).step_by(2));
-    let pairs = blocks.windows(2).filter_map(|pair| {
+    // Prose and blocks take turns.
+    let parts = Vec::from_iter(page.split("```").skip(1));
+    let pairs = parts.windows(3).step_by(2);
+    let adjacent = pairs.filter(|pair| pair[1].trim().is_empty());
+    let listings = adjacent.filter_map(|pair| {
         Some(Listing {
             program: pair[0].strip_prefix("rust\n")?,
-            shown: pair[1].strip_prefix("text\n")?,
+            shown: pair[2].strip_prefix("text\n")?,
         })
     });
-    pairs.collect()
+    listings.collect()
 }
 
 #[cfg(test)]
@@ -73,7 +76,9 @@ mod tests {
 
     #[test]
     fn an_output_belongs_to_the_rust_block_just_before_it() {
-        let page = "```rust\na\n```\n```python\nb\n```\n```text\nB\n```\n```rust\nc\n```\nIt prints:\n```text\nC\n```\n";
+        let page = "```rust\na\n```\nAn error reads:\n```text\nA\n```\n\
+            ```python\nb\n```\n```text\nB\n```\n\
+            ```rust\nc\n```\n\n```text\nC\n```\n";
         let (program, shown) = ("c\n", "C\n");
         assert_eq!(listings(page), [Listing { program, shown }]);
     }
