@@ -27,10 +27,10 @@ pub struct Export {
     /// Write this format whatever the extension
     #[arg(long, value_name = "FORMAT", value_parser = one_of::<TableFormat>(&["csv", "jsonl", "parquet", "xlsx"]))]
     to: Option<TableFormat>,
-    /// A schedule's columns, with commas between them: attributes, SET.PROPERTY, or columns of elements
+    /// A schedule's columns, with commas between them: attributes, SET.PROPERTY, or headings of the elements table
     ///
-    /// One that no object has is empty, to be filled in. A name with a comma needs "double quotes".
-    /// With a unit, as in 'OverallWidth [m]', the numbers are converted.
+    /// An attribute or property that no object has gives an empty column, to be filled in. A name with
+    /// a comma needs "double quotes". With a unit, as in 'OverallWidth [m]', the numbers are converted.
     #[arg(long, value_name = "NAMES")]
     columns: Vec<String>,
     /// Give type objects rows of their own too, as a product catalogue needs

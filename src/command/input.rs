@@ -21,8 +21,10 @@ pub struct Input {
     /// Read this entry of an ifcZIP that holds several models
     #[arg(long, value_name = "NAME")]
     entry: Option<OsString>,
-    /// Refuse a file that needs a repair, or has content that is not understood, instead of warning
-    /// `export` and `tree` then read the geometry too
+    /// Refuse a file instead of warning about it, unless the warning is only a notice
+    ///
+    /// That includes a file that needs a repair, or has content that is not understood. With this
+    /// option, `export` and `tree` read the geometry too.
     #[arg(long)]
     pub strict: bool,
     /// How deeply XML elements may nest

@@ -11,11 +11,13 @@ use std::io::Write;
 pub struct Flags {
     /// The objects that meet a query, such as 'IfcDoor, OverallWidth>900mm, Pset_DoorCommon.FireRating=NULL'
     ///
-    /// Filters with commas between them must all hold, and a + joins two such lists. A filter is an
-    /// entity, a GlobalId, either of those after a !, or one of Attribute, Set.Property, type,
-    /// material, classification, location, parent and group, followed by =, !=, >, >=, <, <=, *=
-    /// (contains) or !*= and a value. A value is a word, "text", a number with or without a unit, a
-    /// /pattern/, TRUE, FALSE or NULL.
+    /// A query is a list of steps with commas between them. An entity or a GlobalId adds objects, and
+    /// takes them out if it has a ! in front. A condition, KEY SIGN VALUE, keeps the objects that meet
+    /// it. A + joins two lists, and takes what either takes.
+    ///
+    /// KEY is an attribute, SET.PROPERTY, or one of the words type, material, classification, location,
+    /// parent and group. SIGN is =, !=, >, >=, <, <=, *= (contains) or !*=. VALUE is a word, "text", a
+    /// number with or without a unit, a /pattern/, TRUE, FALSE or NULL.
     #[arg(long = "select", value_name = "QUERY")]
     queries: Vec<String>,
     /// Objects of this entity or a subtype
