@@ -41,7 +41,7 @@ MORE_FIELDS = (
 
 
 class Finding(_Items):
-    """One thing that is wrong, with the fields of `ifcxml validate --format json`.
+    """One thing that is wrong, with the fields of `ifcxml validate --format json` but for `file`.
 
     `severity` is "error" or "warning". `Model.by_id` takes its `id`. As a tuple it has the ten fields
     up to `message`. The others are attributes, and `_asdict` has them all.

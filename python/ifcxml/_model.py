@@ -510,7 +510,7 @@ class Model:
 
         def check(model: Model) -> tuple[_native.Findings, dict[str, int]]:
             if model.is_partial and (express or xsd or normative or specifications or mvd is not None):
-                raise _errors.partial("run any check but concepts")
+                raise _errors.partial("run any check but validate(express=False, concepts=True)")
             parts = [model._check_xsd()] if xsd else []
             parts.append(model._store.check("express" if express else "reading"))
             if concepts:

@@ -194,4 +194,6 @@ def test_a_model_without_geometry_has_the_data_and_refuses_the_rest(cabin, tmp_p
     ]:
         with pytest.raises(ifcxml.PartialModelError, match="without geometry=False"):
             job()
+    with pytest.raises(ifcxml.PartialModelError, match="express=False"):
+        model.validate(concepts=True)
     assert model.validate(express=False, concepts=True).is_valid

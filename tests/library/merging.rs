@@ -187,7 +187,7 @@ fn what_cannot_be_merged_is_refused_with_advice() {
     let error = model
         .merge(&sample_with("mep", &[], "#80=IFCNOTHING(#20);"))
         .unwrap_err();
-    assert_has(error.message(), "name that model first");
+    assert_has(error.message(), "make it the first model");
     assert_eq!(model.diff(&cabin()), []);
 }
 

@@ -238,6 +238,6 @@ fn refuse_unknown_instances(source: &Model) -> Result<()> {
         return Ok(());
     };
     let message = "the later one has content that was not understood, whose ids cannot be changed; \
-        name that model first, or take the content out";
+        make it the first model, or take the content out";
     Err(Error::new(ErrorKind::WouldLoseData, message).at(line, 0))
 }
