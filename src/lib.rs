@@ -122,13 +122,13 @@ pub use typed::{
     Within, XmlRoot, from_reader, from_str, to_string, to_writer,
 };
 
-#[cfg(feature = "ifc2x3")]
+#[cfg(all(feature = "ifc2x3", not(test)))]
 pub use typed::generated::ifc2x3;
-#[cfg(feature = "ifc4")]
+#[cfg(all(feature = "ifc4", not(test)))]
 pub use typed::generated::ifc4;
-#[cfg(feature = "ifc4x2")]
+#[cfg(all(feature = "ifc4x2", not(test)))]
 pub use typed::generated::ifc4x2;
-#[cfg(feature = "ifc4x3")]
+#[cfg(all(feature = "ifc4x3", not(test)))]
 pub use typed::generated::ifc4x3;
 
 /// Brings the `iter` of the generated enumerations into scope.

@@ -33,6 +33,7 @@ pub(super) const fn is_from_str<D>() -> bool {
     feature = "ifc4x2",
     feature = "ifc4x3"
 ))]
+#[cfg(not(test))]
 pub(super) mod quick_xml {
     use std::any::type_name;
 

@@ -29,6 +29,7 @@ thread_local! {
     feature = "ifc4x2",
     feature = "ifc4x3"
 ))]
+#[cfg(not(test))]
 pub(super) fn of<T: super::EntityType, E: serde::de::Error>() -> E {
     use super::xml_root::{Convert, parse};
     fn one<T: Convert + 'static>() -> Introduction {

@@ -33,6 +33,7 @@ mod objections;
     feature = "ifc4x2",
     feature = "ifc4x3"
 ))]
+#[cfg(not(test))]
 mod parts;
 mod projection;
 mod property_set;
@@ -43,6 +44,8 @@ pub mod with;
 mod xml_root;
 
 #[rustfmt::skip]
+// No unit test uses these, and building them a second time would add a tenth to a first `cargo test`.
+#[cfg(not(test))]
 pub(crate) mod generated {
     /// The types of IFC2X3 TC1.
     #[cfg(feature = "ifc2x3")]
