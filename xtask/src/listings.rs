@@ -3,6 +3,7 @@
 //! They are doctests too, but a doctest cannot see what it prints.
 
 use crate::build::{Build, output_of};
+use crate::folders::{make_empty, sorted_entries};
 use anyhow::{Context, Result, ensure};
 use std::fs;
 use std::path::Path;
@@ -18,10 +19,7 @@ struct Listing<'p> {
 pub fn run(root: &Path) -> Result<()> {
     let build = Build::locate(root, None)?;
     let folder = build.directory.join("listings");
-    if folder.exists() {
-        fs::remove_dir_all(&folder)?;
-    }
-    fs::create_dir(&folder)?;
+    make_empty(&folder)?;
     // The programs read `testdata`, and save beside it.
     output_of(
         Command::new("cp")
@@ -31,8 +29,7 @@ pub fn run(root: &Path) -> Result<()> {
     )?;
     let (source, executable) = (Path::new("listing.rs"), folder.join("listing"));
     let (mut count, mut faults) = (0, Vec::new());
-    for entry in fs::read_dir(root.join("docs"))? {
-        let path = entry?.path();
+    for path in sorted_entries(&root.join("docs"))? {
         if path.extension().is_none_or(|extension| extension != "md") {
             continue;
         }

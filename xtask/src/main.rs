@@ -6,6 +6,7 @@ mod editions;
 mod emit;
 mod errata;
 mod express;
+mod folders;
 mod generate;
 mod history;
 mod listings;

@@ -1,6 +1,7 @@
 //! The files of a released commit, with its corrections applied.
 
 use crate::build::output_of;
+use crate::folders::{make_empty, sorted_entries};
 use anyhow::{Context, Result};
 use std::collections::HashSet;
 use std::fs;
@@ -9,9 +10,7 @@ use std::process::Command;
 
 /// Fills `tree` with the files of the commit, and nothing else.
 pub fn check_out(root: &Path, commit: &str, tree: &Path) -> Result<()> {
-    if tree.exists() {
-        fs::remove_dir_all(tree)?;
-    }
+    make_empty(tree)?;
     // The examples save their models in `target`.
     fs::create_dir_all(tree.join("target"))?;
     let archive = tree.join("target/source.tar");
@@ -66,15 +65,6 @@ pub fn spare_tests(today: &Path, released: &Path, source: &Path) -> Result<usize
         fs::write(released.join(file), spared)?;
     }
     Ok(count)
-}
-
-fn sorted_entries(directory: &Path) -> Result<Vec<PathBuf>> {
-    let entries = fs::read_dir(directory)
-        .with_context(|| format!("cannot list {}", directory.display()))?
-        .map(|entry| Ok(entry?.path()));
-    let mut paths = entries.collect::<Result<Vec<_>>>()?;
-    paths.sort();
-    Ok(paths)
 }
 
 /// The documented examples met so far. Most are in every release, and need to run only once.
